@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+CYTHON_SOURCES := $(shell find fixedpoint host -name '*.pyx' -o -name '*.pxd')
+BUILD_INPUTS := pyproject.toml setup.py $(CYTHON_SOURCES)
+TEST_EXTRAS ?= test
+
+.PHONY: demo test lint types clean
+
+demo: $(VENV)/installed
+	$(BIN)/dicrotic verify
+
+test: $(VENV)/installed-$(TEST_EXTRAS)
+	$(BIN)/python -m pytest -n auto $(PYTEST_ARGS)
+
+lint: $(VENV)/installed-$(TEST_EXTRAS)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow setup.py's folder mapping, so it checks a tree of links with that shape.
+types: $(VENV)/installed-$(TEST_EXTRAS)
+	rm -rf build/types && mkdir -p build/types/dicrotic
+	ln -s $(abspath $(wildcard host/*) boards firmware fixedpoint hw_sim) build/types/dicrotic
+	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy dicrotic
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-%: $(BUILD_INPUTS) | $(BIN)/python
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@ $(VENV)/installed
+
+clean:
+	rm -rf build dist $(VENV) *.egg-info
+	find fixedpoint host -name '*.so' -delete

@@ -1,0 +1,1 @@
+"""What runs on the board. Only MicroPython's own modules and relative imports."""

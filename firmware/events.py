@@ -1,0 +1,24 @@
+"""The kinds of event that a stage can report, and the layout of a beat word.
+
+Captures store these numbers, so a kind never changes its meaning.
+"""
+
+BEAT = 1
+LABELLED_BEAT = 2
+CONTACT = 3
+LED_CURRENT = 4
+OXIMETRY = 5
+HRV = 6
+ARRIVAL_TIME = 7
+
+# How long before the input sample that completed this output the beat fell, in 1/64 samples.
+AGE_MASK = 0xFFFFF
+AGE_STEPS = 64
+DOUBTFUL = 1 << 20
+# Reported from the learning seconds or by search-back.
+LATE = 1 << 21
+# 1 to 5 for the classes N, S, V, F and Q; 0 for no label.
+LABEL_SHIFT = 22
+LABEL_MASK = 7
+# Keeps a beat of age zero apart from no beat.
+PRESENT = 1 << 29

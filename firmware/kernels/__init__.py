@@ -1,0 +1,1 @@
+"""Integer kernels in the viper subset: the source of truth. See docs/kernels.md."""

@@ -1,0 +1,17 @@
+"""The Cython mirror of each firmware kernel, under the same file name."""
+
+import importlib
+
+try:
+    from .kernel import Kernel
+except ImportError as error:
+    raise ImportError(
+        "dicrotic's compiled kernels are missing; reinstall it with pip and a C compiler."
+    ) from error
+
+
+def create(kernel: str, params: tuple[int, ...] = ()) -> Kernel:
+    """Make a kernel in its initial state: `moving_sum` is the class `MovingSum` of that module."""
+    module = importlib.import_module(f"{__name__}.{kernel}")
+    made: Kernel = getattr(module, kernel.title().replace("_", ""))(*params)
+    return made

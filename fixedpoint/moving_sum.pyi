@@ -1,0 +1,4 @@
+from .kernel import Kernel
+
+class MovingSum(Kernel):
+    def __init__(self, length: int, shift: int) -> None: ...

@@ -1,0 +1,50 @@
+"""Mirror of the moving sum: differences in vector lanes, then one running total."""
+
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy, memmove
+
+from .kernel cimport Kernel, dispatched
+
+cdef enum:
+    TILE = 2048
+
+
+cdef dispatched _sum_tile(
+    int32_t* block, const int32_t* line, Py_ssize_t count, Py_ssize_t length, int shift,
+    int32_t* running,
+) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef int32_t total = running[0]
+    for i in range(count):
+        block[i] = line[i + length] - line[i]
+    for i in range(count):
+        total += block[i]
+        block[i] = total
+    for i in range(count):
+        block[i] >>= shift
+    running[0] = total
+    return count
+
+
+cdef class MovingSum(Kernel):
+    cdef int32_t* line
+    cdef Py_ssize_t length
+    cdef int shift
+    cdef int32_t total
+
+    def __cinit__(self, Py_ssize_t length, int shift):
+        if length < 1 or not 0 <= shift <= 30:
+            raise ValueError("a moving sum needs a length of 1 or more and a shift of 0 to 30")
+        self.line = self.zeros(length + TILE)
+        self.length = length
+        self.shift = shift
+
+    cdef Py_ssize_t run(self, int32_t* block, const int32_t* side, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t start = 0, size
+        while start < count:
+            size = min(count - start, <Py_ssize_t> TILE)
+            memcpy(self.line + self.length, block + start, size * sizeof(int32_t))
+            _sum_tile(block + start, self.line, size, self.length, self.shift, &self.total)
+            memmove(self.line, self.line + size, self.length * sizeof(int32_t))
+            start += size
+        return count

@@ -1,0 +1,30 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+InputArgument = Annotated[
+    str, typer.Argument(metavar="INPUT", help="A recording in any supported format.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+ChannelOption = Annotated[
+    str | None, typer.Option("--channel", help="The channel to use, by name or number.")
+]
+SignalOption = Annotated[
+    Literal["ppg", "ecg"] | None,
+    typer.Option("--signal", case_sensitive=False, help="The kind of signal."),
+]
+RateOption = Annotated[
+    float | None, typer.Option("--fs", help="The sample rate in Hz, if the file does not say.")
+]
+DetectorOption = Annotated[str, typer.Option("--detector", help="The beat detector.")]
+BoardOption = Annotated[
+    str, typer.Option("--board", help="A board's name, or a TOML profile of your own.")
+]
+FirmwareOption = Annotated[
+    Path | None, typer.Option("--firmware", metavar="DIR", help="An edited copy of firmware/.")
+]
+SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Seeds everything random.")]
+ForceOption = Annotated[bool, typer.Option("--force", help="Replace an existing output file.")]

@@ -1,0 +1,82 @@
+"""Results to stdout; warnings and progress to stderr. Users' text is never read as markup."""
+
+import dataclasses
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: object) -> str:
+    """Defuse terminal escapes in names that came from a file."""
+    return _CONTROL_CHARACTERS.sub("?", str(text))
+
+
+def plain(value: Any) -> Any:
+    """Turn dataclasses and arrays into JSON's types; NaN and infinity become null."""
+    if dataclasses.is_dataclass(value):
+        return {f.name: plain(getattr(value, f.name)) for f in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+def print_json(result: Any) -> None:
+    """Print the one object of `--json`."""
+    print(json.dumps(plain(result), allow_nan=False))
+
+
+def say(text: str, style: str = "") -> None:
+    """Print a line of the result."""
+    Console().print(Text(printable(text), style), soft_wrap=True)
+
+
+def warn(text: str) -> None:
+    """Print a note, a warning or an error."""
+    print(printable(text), file=sys.stderr)
+
+
+def print_table(
+    rows: Iterable[Sequence[object]], header: Sequence[str] = (), title: str | None = None
+) -> None:
+    """Print rows; without a header they read as name and value."""
+    if title:
+        say(title, "bold")
+    table = Table(box=box.SIMPLE_HEAD if header else None, show_header=bool(header))
+    table.show_edge = False
+    for name in header:
+        table.add_column(Text(printable(name)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 200
+    console.print(table)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[float, float], None]]:
+    """Yield a function of (done, total) that moves a bar, shown only on a terminal."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(title, total=None)
+        yield lambda done, total: progress.update(task, completed=done, total=total)

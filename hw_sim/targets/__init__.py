@@ -1,0 +1,1 @@
+"""One runner a target. Each ends in a byte stream that reads like a serial port."""

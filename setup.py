@@ -1,0 +1,60 @@
+"""Map the top-level folders into one import package and build the Cython kernels."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+FOLDERS = {
+    "dicrotic": "host",
+    "dicrotic.boards": "boards",
+    "dicrotic.firmware": "firmware",
+    "dicrotic.fixedpoint": "fixedpoint",
+    "dicrotic.hw_sim": "hw_sim",
+}
+DATA_SUFFIXES = ("c", "css", "csv", "h", "html", "js", "json", "pyi", "toml", "typed")
+STAGING = Path("build", "cython")
+
+
+def packages() -> list[str]:
+    """List each mapped package and the packages below it."""
+    below = [f"{name}.{sub}" for name, folder in FOLDERS.items() for sub in find_packages(folder)]
+    return [*FOLDERS, *below]
+
+
+def extensions() -> list[Extension]:
+    """Cythonize copies of the sources, laid out by import name so that `cimport` resolves."""
+    flags = [] if sys.platform == "win32" else ["-O3", "-g0"]
+    found = []
+    for name, folder in FOLDERS.items():
+        for source in sorted(Path(folder).rglob("*.p[xy][dx]")):
+            parts = (*name.split("."), *source.relative_to(folder).parts)
+            copy = STAGING.joinpath(*parts)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            for depth in range(1, len(parts)):
+                STAGING.joinpath(*parts[:depth], "__init__.py").touch()
+            shutil.copy2(source, copy)
+            if source.suffix == ".pyx":
+                module = ".".join((*parts[:-1], source.stem))
+                found.append(Extension(module, [copy.as_posix()], extra_compile_args=flags))
+    directives = {
+        "language_level": 3,
+        "boundscheck": False,
+        "wraparound": False,
+        "cdivision": True,
+        "auto_pickle": False,
+    }
+    return cythonize(found, include_path=[str(STAGING)], compiler_directives=directives)
+
+
+setup(
+    package_dir=FOLDERS,
+    packages=packages(),
+    package_data={"": [f"**/*.{suffix}" for suffix in DATA_SUFFIXES]},
+    include_package_data=False,
+    ext_modules=extensions(),
+    options={"build_ext": {"parallel": os.cpu_count()}},
+)
