@@ -24,7 +24,7 @@ def _show_version(asked: bool) -> None:
 
 
 def _root(
-    _version: Annotated[
+    show_version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:

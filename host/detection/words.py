@@ -12,4 +12,5 @@ def beat_positions(output: NDArray, stride: int, first_output: int = 0) -> tuple
     where = np.flatnonzero(output != 0)
     words = output[where].astype(np.int64)
     completed_by = (where + first_output + 1) * stride - 1
-    return completed_by - (words & events.AGE_MASK) / events.AGE_STEPS, words
+    ages = (words & events.AGE_MASK).astype(np.float64) / events.AGE_STEPS
+    return completed_by - ages, words
