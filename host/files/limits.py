@@ -1,0 +1,38 @@
+"""How much a reader takes on. A day of three channels at 1000 Hz fits."""
+
+from ..errors import InputError
+
+MAX_SAMPLES = 300_000_000
+MAX_CHANNELS = 512
+MAX_BYTES = 4 << 30
+MAX_TABLE_BYTES = 64 << 20
+MAX_RATE_HZ = 100_000
+
+
+def check_samples(name: str, count: float, channels: int = 1) -> None:
+    """Refuse `count` samples, over all channels, before memory is set aside for them."""
+    if channels > MAX_CHANNELS:
+        raise InputError(
+            f"{name} has {channels:,} channels and the limit is {MAX_CHANNELS}; "
+            "export only those that you need."
+        )
+    if not count <= MAX_SAMPLES:
+        raise InputError(
+            f"{name} spans {count:,.0f} samples and the limit is {MAX_SAMPLES:,}; "
+            "split it or export fewer channels."
+        )
+
+
+def check_bytes(name: str, size: int, limit: int = MAX_BYTES) -> None:
+    """Refuse a file by its size, packed or unpacked."""
+    if size > limit:
+        raise InputError(f"{name} is larger than the limit of {limit >> 20:,} MiB; split it.")
+
+
+def check_rate(source: str, fs_hz: float) -> None:
+    """Refuse what cannot be a sample rate. Each detector has a narrower range of its own."""
+    if not 0 < fs_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"{source} gives a sample rate of {fs_hz:g} Hz; "
+            f"it must be above 0 and at most {MAX_RATE_HZ:,}."
+        )
