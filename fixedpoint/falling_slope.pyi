@@ -1,0 +1,4 @@
+from .kernel import Kernel
+
+class FallingSlope(Kernel):
+    def __init__(self, factor: int) -> None: ...
