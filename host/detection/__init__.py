@@ -1,1 +1,7 @@
 """Beat detection on arrays: scaling, gaps, the chains and the host-only detectors."""
+
+from .catalogue import detector_names
+from .detect import channel_beats, detect_beats
+from .stream import BeatStream
+
+__all__ = ["BeatStream", "channel_beats", "detect_beats", "detector_names"]

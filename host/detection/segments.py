@@ -1,0 +1,76 @@
+"""Carry a detector across gaps: each stretch between them gets a run of its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Floats
+from ..beats import Beats
+from .inputs import finite_runs, float_blocks
+from .lanes import Scale
+from .runs import NOTHING, Found, Run
+
+SHORTEST_STRETCH_S = 0.5
+
+
+class Segmenter:
+    """Takes samples in any chunks, and collects beats and gaps until they are taken."""
+
+    def __init__(self, new_run: Callable[[], Run], scale: Scale, fs_hz: float) -> None:
+        self._new_run, self._scale, self._fs_hz = new_run, scale, fs_hz
+        self._run: Run | None = None
+        self._waiting: list[Floats] = []
+        self._position = 0
+        # The latest stretch; it is open while `_end` keeps up with `_position`.
+        self._start = self._end = 0
+        self._found: list[Found] = []
+        self._gaps: list[tuple[int, int]] = []
+
+    def push(self, samples: NDArray, may_have_gaps: bool = True) -> None:
+        """Take the next samples."""
+        for block in float_blocks(samples):
+            for start, end in finite_runs(block) if may_have_gaps else [(0, len(block))]:
+                self._begin_at(self._position + start)
+                self._extend(block[start:end])
+            self._position += len(block)
+            if self._end < self._position:
+                self._close()
+
+    def finish(self) -> None:
+        """End the signal here."""
+        self._begin_at(self._position)
+        self._close()
+
+    def take(self) -> Beats:
+        """Hand over the beats found, and the gaps that have ended, since the last call."""
+        positions, good = map(np.concatenate, zip(NOTHING, *self._found, strict=True))
+        gaps = np.array(self._gaps, dtype=np.float64).reshape(-1, 2)
+        self._found, self._gaps = [], []
+        return Beats(positions / self._fs_hz, good, gaps / self._fs_hz)
+
+    def _begin_at(self, position: int) -> None:
+        if position > self._end:
+            self._close()
+            self._gaps.append((self._end, position))
+            self._start = self._end = position
+
+    def _extend(self, samples: Floats) -> None:
+        self._end += len(samples)
+        if self._run is None:
+            # Scattered gaps would otherwise cost a new chain every few samples.
+            if self._end - self._start < SHORTEST_STRETCH_S * self._fs_hz:
+                self._waiting.append(samples.copy())
+                return
+            self._run = self._new_run()
+            if self._waiting:
+                samples = np.concatenate([*self._waiting, samples])
+        self._keep(self._run.push(self._scale.words(samples)))
+
+    def _close(self) -> None:
+        if self._run is not None:
+            self._keep(self._run.finish())
+        self._run, self._waiting = None, []
+
+    def _keep(self, found: Found) -> None:
+        self._found.append((found[0] + self._start, found[1]))
