@@ -1,0 +1,1 @@
+"""What fixed point costs: the integer chains against their float64 twins."""
