@@ -1,1 +1,22 @@
-"""The simulated bench: a subject, sensors, a bus, faults and the targets that run firmware."""
+"""The simulated bench: a subject, register-level sensors, their buses, and faults."""
+
+from .bench import Bench
+from .faults import FAULT_NAMES, Fault, parse_fault, random_schedule
+from .recorded import RecordedSubject
+from .sensors.fifo import EmptyFifoError
+from .sensors.open_points import OpenPoints
+from .source import Source
+from .subject import Subject
+
+__all__ = [
+    "FAULT_NAMES",
+    "Bench",
+    "EmptyFifoError",
+    "Fault",
+    "OpenPoints",
+    "RecordedSubject",
+    "Source",
+    "Subject",
+    "parse_fault",
+    "random_schedule",
+]

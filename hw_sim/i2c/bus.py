@@ -1,0 +1,94 @@
+"""The I2C bus, byte by byte."""
+
+import random
+
+from ..clock import Clock
+from ..sensors.sensor import ADDRESS, Sensor
+from ..timeline import Timeline
+
+_RECOVERY_PULSES = 9
+_RELEASED, _HELD_LOW = b"\xff", b"\x00"
+
+
+class Bus:
+    """What an I2C controller sees. It takes no time: the caller keeps the clock."""
+
+    def __init__(self, clock: Clock, sensor: Sensor | None, timeline: Timeline, seed: int) -> None:
+        self._clock = clock
+        self._sensor = sensor
+        self._timeline = timeline
+        self._random = random.Random(seed)
+        self._selected: Sensor | None = None
+        self._reading = False
+        self._pulses_needed = 0
+
+    @property
+    def stuck(self) -> bool:
+        """Whether SDA is held low, so that no transfer can start or go on."""
+        while self._timeline.take("stuck-bus", self._clock.now_us):
+            self._pulses_needed = _RECOVERY_PULSES
+        return self._pulses_needed > 0 or self.clock_low
+
+    @property
+    def clock_low(self) -> bool:
+        """Whether SCL idles low too, which no sensor causes: the pull-ups are at fault."""
+        return self._timeline.active("weak-pullups", self._clock.now_us) is not None
+
+    def pulse_clock(self) -> None:
+        """One SCL pulse of bus recovery. Nine free a stuck bus once the cause is over."""
+        self._selected = None
+        held = self._timeline.active("stuck-bus", self._clock.now_us)
+        if self.stuck and self._pulses_needed and not held:
+            self._pulses_needed -= 1
+
+    def start(self, address: int, read: bool) -> bool:
+        """A START or repeated START with a 7-bit address. True if it is acknowledged."""
+        self._selected = self._sensor if address == ADDRESS else None
+        self._reading = read
+        sensor = self._acknowledging()
+        if sensor:
+            sensor.begin(read)
+        return sensor is not None
+
+    def write(self, byte: int) -> bool:
+        """Send a byte. True if it is acknowledged; a refused byte has no effect."""
+        sensor = None if self._reading else self._acknowledging()
+        if sensor:
+            sensor.write(byte)
+        return sensor is not None
+
+    def read(self, ack: bool) -> int:
+        """Receive a byte, and acknowledge it to ask for more. With no sender it is 0xFF."""
+        byte = self.read_burst(1)[0]
+        if not ack:
+            self._selected = None
+        return byte
+
+    def read_burst(self, count: int) -> bytes:
+        """Receive and acknowledge several bytes in one step."""
+        sensor = self._listening()
+        if sensor and self._reading:
+            return sensor.read(count)
+        return (_HELD_LOW if self.stuck else _RELEASED) * count
+
+    def stop(self) -> None:
+        """A STOP."""
+        self._selected = None
+
+    def bytes_before_glitch(self, count: int) -> int:
+        """How much of a read gets through before a `nack` fault makes the controller give up."""
+        return self._random.randrange(count) if count and self._glitch() else count
+
+    def _listening(self) -> Sensor | None:
+        if self._selected and (self.stuck or not self._selected.powered):
+            self._selected = None
+        return self._selected
+
+    def _acknowledging(self) -> Sensor | None:
+        if self._glitch():
+            self._selected = None
+        return self._listening()
+
+    def _glitch(self) -> bool:
+        fault = self._timeline.active("nack", self._clock.now_us)
+        return fault is not None and self._random.random() < fault.strength

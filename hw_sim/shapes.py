@@ -1,0 +1,66 @@
+"""The shape of one heartbeat in the ECG and in the fingertip."""
+
+import numpy as np
+
+from .source import Floats
+
+_RESTING_INTERVAL_S = 0.83
+_QRS_HALF_S = 0.06
+_RISE_S = 0.15
+# Centre in s, width in s and height in mV of P, Q, R, S and the two halves of an uneven T.
+_WAVES = (
+    (-0.165, 0.022, 0.14),
+    (-0.027, 0.007, -0.11),
+    (0.0, 0.0095, 1.15),
+    (0.028, 0.008, -0.24),
+    (0.215, 0.05, 0.13),
+    (0.262, 0.034, 0.22),
+)
+_ECG_OFFSETS_S = np.linspace(-0.28, 0.46, 1481)
+_ECG_MV = sum(
+    height * np.exp(-0.5 * ((_ECG_OFFSETS_S - centre) / width) ** 2)
+    for centre, width, height in _WAVES
+)
+
+# The pulse over a phase that is 0 at its foot, 1 at its peak and 2 at the next foot.
+_PHASES = np.linspace(0, 2, 1001)
+_RUN_OFF = np.maximum(_PHASES - 1, 0)
+_VOLUME = np.where(
+    _PHASES < 1,
+    np.sin(np.pi / 2 * _PHASES) ** 2,
+    0.5 * np.exp(-0.5 * (_RUN_OFF / 0.115) ** 2)
+    + 0.5 * (1 - _RUN_OFF**1.5)
+    + 0.15 * np.exp(-0.5 * ((_RUN_OFF - 0.38) / 0.08) ** 2) * np.sin(np.pi * _RUN_OFF),
+)
+_MEAN_VOLUME = 0.43
+
+
+def _stretch(intervals_s: Floats) -> Floats:
+    """Systole lengthens with the square root of the interval, as in Bazett's rule."""
+    return np.sqrt(np.minimum(intervals_s / _RESTING_INTERVAL_S, 1.5))
+
+
+def ecg_wave_mv(times_s: Floats, r_peaks_s: Floats) -> Floats:
+    """P-QRS-T at sorted times. The first R peak only gives the second its interval."""
+    total = np.zeros_like(times_s)
+    for peak_s, stretch in zip(r_peaks_s[1:], _stretch(np.diff(r_peaks_s)), strict=True):
+        if times_s[0] - 1 < peak_s < times_s[-1] + 1:
+            span = slice(*np.searchsorted(times_s, (peak_s - 0.4, peak_s + 0.6)))
+            offsets_s = times_s[span] - peak_s
+            qrs_s = np.minimum(np.maximum(offsets_s, -_QRS_HALF_S), _QRS_HALF_S)
+            warped_s = qrs_s + (offsets_s - qrs_s) / stretch
+            total[span] += np.interp(warped_s, _ECG_OFFSETS_S, _ECG_MV, left=0, right=0)
+    return total
+
+
+def pulse_peaks_s(feet_s: Floats) -> Floats:
+    """The systolic peak that follows each foot but the last."""
+    return feet_s[:-1] + _RISE_S * _stretch(np.diff(feet_s))
+
+
+def pulse_wave(times_s: Floats, feet_s: Floats) -> Floats:
+    """Blood volume about its mean: 1 from foot to peak, with a dicrotic notch and wave."""
+    marks_s = np.column_stack([feet_s[:-1], pulse_peaks_s(feet_s)]).ravel()
+    mark = np.searchsorted(marks_s, times_s, "right") - 1
+    phases = (mark & 1) + (times_s - marks_s[mark]) / np.diff(marks_s)[mark]
+    return np.interp(phases, _PHASES, _VOLUME) - _MEAN_VOLUME
