@@ -1,0 +1,99 @@
+"""Everything that touches `machine` and the serial link."""
+
+import select
+import sys
+
+from machine import ADC, I2C, Pin, Timer
+from micropython import const
+from utime import sleep_us
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+_I2C_TIMEOUT_US = const(10_000)
+_HALF_CLOCK_US = const(5)
+_RECOVERY_PULSES = const(9)
+
+
+class Link:
+    """The console as bytes: its text face would add a carriage return to each 0x0A."""
+
+    def __init__(self) -> None:
+        self._out = sys.stdout.buffer
+        self._in = sys.stdin.buffer
+        self._byte = bytearray(1)
+        self._poller = select.poll()
+        self._poller.register(sys.stdin, select.POLLIN)
+        # The first call makes the tuple that later ones reuse.
+        self._poller.ipoll(0)  # type: ignore[attr-defined]
+
+    def write(self, frame: bytearray, size: int) -> None:
+        """Send `size` bytes. If the host takes none, give up: it will see the frame missing."""
+        sent = 0
+        while sent < size:
+            written = self._out.write(frame, sent, size - sent)  # type: ignore[call-overload]
+            if not written:
+                return
+            sent += written
+
+    def read(self, timeout_ms: int) -> int:
+        """Give the next byte, or -1 if none comes in time."""
+        for _ in self._poller.ipoll(timeout_ms):  # type: ignore[attr-defined]
+            if self._in.readinto(self._byte):  # type: ignore[union-attr]
+                return self._byte[0]
+        return -1
+
+
+class Bus:
+    """An I²C controller whose lines can be checked and freed."""
+
+    def __init__(self, wiring: dict) -> None:
+        self._wiring = wiring
+        self._scl = Pin(wiring["scl"])
+        self._sda = Pin(wiring["sda"])
+        self.i2c = self._open()
+
+    def recover(self) -> bool:
+        """Clock out a device that holds SDA low. Return whether both lines are now high."""
+        self._sda.init(Pin.IN, Pin.PULL_UP)
+        self._scl.init(Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        for _ in range(_RECOVERY_PULSES):
+            if self._sda.value():
+                break
+            self._scl.value(0)
+            sleep_us(_HALF_CLOCK_US)
+            self._scl.value(1)
+            sleep_us(_HALF_CLOCK_US)
+        idle = bool(self._sda.value() and self._scl.value())
+        # A port has one object a controller, so this only gives it the pins back.
+        self._open()
+        return idle
+
+    def _open(self) -> I2C:
+        wiring = self._wiring
+        return I2C(
+            wiring["bus"], scl=self._scl, sda=self._sda, freq=wiring["hz"], timeout=_I2C_TIMEOUT_US
+        )
+
+
+def open_adc(chip: str, pin: int) -> ADC:
+    """Open an analogue input for 0 to 3.3 V."""
+    return ADC(Pin(pin)) if chip == "rp2040" else ADC(Pin(pin), atten=ADC.ATTN_11DB)
+
+
+class Ticker:
+    """Calls a function at a steady rate."""
+
+    def __init__(self, chip: str, fs_hz: int, tick: "Callable[[object], None]") -> None:
+        self._timer = Timer(-1 if chip == "rp2040" else 0)
+        self._fs_hz = fs_hz
+        self._tick = tick
+
+    def start(self) -> None:
+        """Begin; the first call comes one period from now."""
+        self._timer.init(mode=Timer.PERIODIC, freq=self._fs_hz, callback=self._tick)
+
+    def stop(self) -> None:
+        """End the calls."""
+        self._timer.deinit()

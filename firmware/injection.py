@@ -1,0 +1,49 @@
+"""Take samples from the host instead of the sensors."""
+
+from . import protocol
+from .pipeline import Pipeline
+from .viper import words
+
+# Mask and bytes of a sample, by channel: they keep a damaged value inside the kernels' range.
+_FORMATS = ((0xFFFF, 2), (0x3FFFF, 3), (0xFFFFFFF, 4))
+
+
+class Injector:
+    """Values come as hexadecimal in the letters a to p, lane after lane; a capital runs them."""
+
+    def __init__(self, pipelines: "list[Pipeline]") -> None:
+        self._pipelines = pipelines
+        self._values = words(max(each.capacity * len(each.lanes) for each in pipelines))
+        self._count = 0
+        self._value = 0
+
+    def clear(self) -> None:
+        """Drop a half-received block."""
+        self._count = 0
+        self._value = 0
+
+    def take(self, byte: int) -> None:
+        """Act on one byte from the host."""
+        if 0 <= byte - protocol.FIRST_NIBBLE < 16:
+            self._value = (self._value & 0xFFFFFF) << 4 | (byte - protocol.FIRST_NIBBLE)
+        elif byte == protocol.END_OF_VALUE:
+            if self._count < len(self._values):
+                self._values[self._count] = self._value
+                self._count += 1
+            self._value = 0
+        else:
+            for pipeline in self._pipelines:
+                if byte == protocol.RUN_FIRST_CHANNEL + pipeline.number:
+                    self._run(pipeline)
+
+    def _run(self, pipeline: Pipeline) -> None:
+        mask, width = _FORMATS[pipeline.number]
+        count = min(self._count // len(pipeline.lanes), pipeline.capacity)
+        at = 0
+        for lane in pipeline.lanes:
+            for i in range(count):
+                lane[i] = self._values[at + i] & mask
+            at += count
+        self.clear()
+        if count:
+            pipeline.run(count, width, 0, -1)
