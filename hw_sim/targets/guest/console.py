@@ -1,0 +1,42 @@
+# mypy: ignore-errors
+"""Stands in for both `sys` and `select`: the console, and polling it."""
+
+from . import layout
+from .mailbox import Shared, data, wait, words
+
+POLLIN = 1
+_READY = (None,)
+
+
+class _Console:
+    def __init__(self) -> None:
+        self.buffer = self
+
+    def write(self, source: bytearray, start: int, size: int) -> int:
+        at = layout.OUTPUT + words[layout.OUTPUT_SIZE]
+        size = min(size, layout.BYTE_COUNT - at)
+        for i in range(size):
+            data[at + i] = source[start + i]
+        words[layout.OUTPUT_SIZE] += size
+        return size
+
+    def readinto(self, target: bytearray) -> int:
+        target[0] = data[layout.INPUT + Shared.input_at]
+        Shared.input_at += 1
+        if Shared.input_at == words[layout.INPUT_SIZE]:
+            Shared.input_at = words[layout.INPUT_SIZE] = 0
+        return 1
+
+
+class _Poller:
+    def register(self, stream: _Console, mask: int) -> None:
+        pass
+
+    def ipoll(self, timeout_ms: int) -> tuple:
+        if timeout_ms and not words[layout.INPUT_SIZE]:
+            wait(layout.WAIT_FOR_INPUT, 1000 * timeout_ms)
+        return _READY if words[layout.INPUT_SIZE] else ()
+
+
+stdin = stdout = _Console()
+poll = _Poller
