@@ -1,7 +1,43 @@
 """PPG and ECG on small boards, proved bit-exact against the host."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from .beats import Beats
 from .errors import InputError
 from .recording import Channel, Recording
 
-__all__ = ["Beats", "Channel", "InputError", "Recording"]
+if TYPE_CHECKING:
+    from .detection import BeatStream, detect_beats
+    from .files import read
+    from .verification import verify
+
+__all__ = [
+    "BeatStream",
+    "Beats",
+    "Channel",
+    "InputError",
+    "Recording",
+    "detect_beats",
+    "read",
+    "verify",
+]
+
+# Loaded on first use, so that importing the package stays quick.
+_HOMES = {
+    "BeatStream": "detection",
+    "detect_beats": "detection",
+    "read": "files",
+    "verify": "verification",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -21,10 +21,22 @@ RateOption = Annotated[
 ]
 DetectorOption = Annotated[str, typer.Option("--detector", help="The beat detector.")]
 BoardOption = Annotated[
-    str, typer.Option("--board", help="A board's name, or a TOML profile of your own.")
+    str | None, typer.Option("--board", help="A board's name, or a TOML profile of your own.")
 ]
 FirmwareOption = Annotated[
     Path | None, typer.Option("--firmware", metavar="DIR", help="An edited copy of firmware/.")
 ]
 SeedOption = Annotated[int, typer.Option("--seed", min=0, help="Seeds everything random.")]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace an existing output file.")]
+FaultOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--fault",
+        metavar="NAME[@START[:LENGTH[:AMOUNT]]]",
+        help="Inject a fault, such as stall, unplug or flip-bytes. May be repeated.",
+    ),
+]
+ImageOption = Annotated[
+    Path | None,
+    typer.Option("--image", help="MicroPython's .uf2 for the pico target."),
+]

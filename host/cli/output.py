@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from rich import box
 from rich.console import Console
+from rich.markup import escape
 from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
@@ -74,9 +75,14 @@ def print_table(
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float, float], None]]:
-    """Yield a function of (done, total) that moves a bar, shown only on a terminal."""
+def progress_bar(title: str) -> Iterator[Callable[..., None]]:
+    """Yield a function of (done, total, note="") that moves a bar, shown only on a terminal."""
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task(title, total=None)
-        yield lambda done, total: progress.update(task, completed=done, total=total)
+        task = progress.add_task(escape(printable(title)), total=None)
+
+        def move(done: float, total: float, note: str = "") -> None:
+            words = escape(printable(f"{title} {note}".strip()))
+            progress.update(task, completed=done, total=total, description=words)
+
+        yield move
