@@ -29,9 +29,13 @@ class Recording:
     name: str
     channels: tuple[Channel, ...] = ()
     rr_s: Floats | None = None
-    """Intervals, for a file that holds beats and no signal."""
+    """Intervals, for a file that holds beats and no signal. NaN marks a gap."""
     notes: tuple[str, ...] = ()
     """What the reader inferred."""
+    rr_symbols: tuple[str, ...] | None = None
+    """WFDB's code for each beat, if the file labels them: one more than there are intervals."""
+    rr_start_s: float = 0.0
+    """When the first interval begins."""
 
     def select(self, channel: str | None = None, signal: Signal | None = None) -> Channel:
         """Pick a channel by name, else the first of a kind, else the first ECG or PPG."""

@@ -1,5 +1,6 @@
 """Recordings in and out: one reader for every format."""
 
-from .reading import read, read_channel
+from .choosing import pick_channel
+from .reading import find_recordings, read, read_channel
 
-__all__ = ["read", "read_channel"]
+__all__ = ["find_recordings", "pick_channel", "read", "read_channel"]

@@ -4,6 +4,9 @@ import re
 
 from ..recording import Signal
 
+ANNOTATORS = ("atr", "qrs", "ecg", "ann", "wqrs", "gqrs")
+"""The usual suffixes of WFDB beat annotations."""
+
 SECONDS_PER_UNIT = {
     **dict.fromkeys(["s", "sec", "secs", "second", "seconds"], 1.0),
     **dict.fromkeys(["ms", "msec", "millis", "millisecond", "milliseconds"], 1e-3),
@@ -13,7 +16,8 @@ SECONDS_PER_UNIT = {
 }
 _TIME = {"t", "ts", "time", "times", "timer", "timestamp", "timestamps", "elapsed", "clock"}
 _TIME |= {"datetime", "date", "zeit", "temps", "tiempo", "tempo", "ticks", "uptime"}
-_COUNTER = {"index", "idx", "n", "no", "nr", "row", "seq", "sample", "samples", "frame", "id"}
+_COUNTER = {"index", "idx", "n", "no", "nr", "row", "seq", "id"}
+_COUNTER |= {"sample", "samples", "frame", "counter"}
 _INTERVAL = {"rr", "rri", "rrs", "nn", "nni", "ibi", "pp", "ppi", "interval", "intervals"}
 _DERIVED = {"hr", "bpm", "rate", "spo", "avg", "quality", "sqi", "peak", "peaks", "beat", "beats"}
 _DERIVED |= {"sys", "dia", "dias", "mean", "status", "flag", "gap", "label", "labels"}
@@ -66,13 +70,12 @@ def is_light(name: str) -> bool:
 
 def is_time(name: str) -> bool:
     """Tell the name of a time column."""
-    parts = words(name)
-    return _has(name, _TIME) or (len(parts) == 1 and parts[0] in SECONDS_PER_UNIT)
+    return _has(name, _TIME) or name.casefold().strip("()[]") in SECONDS_PER_UNIT
 
 
 def is_counter(name: str) -> bool:
     """Tell a name that row numbers often have."""
-    return name == "#" or _has(name, _COUNTER)
+    return (name == "#" or _has(name, _COUNTER)) and not is_time(name)
 
 
 def is_interval(name: str) -> bool:

@@ -1,27 +1,49 @@
-"""The one way in: find a file's format, read it and pick a channel."""
+"""The one way in: tell a file's format by its content and hand it to that reader."""
 
 import os
-from dataclasses import replace
+import re
+import tempfile
 from pathlib import Path
 
 from ..errors import InputError
 from ..recording import Channel, Recording, Signal
+from . import containers
+from .choosing import describe, pick_channel
+from .columns import Request, agreeing_with
 from .limits import check_rate
+from .matrices import from_arrays
+from .names import ANNOTATORS
+from .polar import is_polar, read_polar
+from .source import byte_blocks, head, is_gzipped
+from .text_logs import read_text
+
+_PHYSIONET = "physionet:"
+_EDF_START = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D", re.DOTALL)
+_ARRAY_LOADERS = {
+    b"MATLAB 7.3": containers.load_mat73,
+    b"\x89HDF": containers.load_mat73,
+    b"MATLAB 5.0": containers.load_mat5,
+    b"\x93NUMPY": containers.load_npy,
+    b"PK\x03\x04": containers.load_npz,
+}
+_BINARY_SUFFIXES = {".edf", ".bdf", ".mat", ".npy", ".npz", ".dcap"}
+_SUFFIXES = {*_BINARY_SUFFIXES, ".hea", ".csv", ".tsv", ".txt", ".log", ".rr", ".ibi", ".hrm"}
 
 
-def read(path: str | os.PathLike[str], *, fs_hz: float | None = None) -> Recording:
-    """Read a recording. `fs_hz` gives the sample rate where the file does not."""
+def read(
+    path: str | os.PathLike[str], *, fs_hz: float | None = None, channel: str | None = None
+) -> Recording:
+    """Read a recording or a list of beat intervals; its `notes` say what was inferred.
+
+    `fs_hz` gives the sample rate where the file does not. `channel="rr"` says that a doubtful
+    list holds intervals; every channel is returned, whatever else it names.
+    """
     if fs_hz is not None:
         check_rate("--fs", fs_hz)
-    file = Path(path)
-    header = file.with_suffix(".hea") if file.suffix in (".hea", ".dat") else Path(f"{file}.hea")
-    if header.is_file():
-        from .wfdb_records import read_wfdb
-
-        return read_wfdb(header)
-    from .text_logs import read_text
-
-    return read_text(file, fs_hz)
+    request = Request(None if fs_hz is None else float(fs_hz), channel)
+    if found := _read_wfdb(os.fspath(path)):
+        return describe(agreeing_with(found, request))
+    return describe(_read_file(Path(path), request))
 
 
 def read_channel(
@@ -31,15 +53,82 @@ def read_channel(
     fs_hz: float | None = None,
 ) -> tuple[Recording, Channel]:
     """Read a recording and pick the channel to work on, whose `signal` is always set."""
-    recording = read(path, fs_hz=fs_hz)
-    if channel is not None and channel.isdecimal() and int(channel) < len(recording.channels):
-        chosen = recording.channels[int(channel)]
-    elif channel is None and len(recording.channels) == 1:
-        chosen = recording.channels[0]
-    else:
-        chosen = recording.select(channel, signal)
-    chosen = replace(chosen, signal=signal or chosen.signal)
-    if chosen.signal is None:
-        raise InputError(f"{chosen.name} could be an ECG or a PPG; add --signal ecg or ppg.")
-    note = f"Using channel {chosen.name} as {chosen.signal.upper()} at {chosen.fs_hz:g} Hz."
-    return replace(recording, notes=(*recording.notes, note)), chosen
+    return pick_channel(read(path, fs_hz=fs_hz, channel=channel), channel, signal)
+
+
+def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
+    """List the recordings under a folder by suffix, a WFDB record once, by its main header."""
+    root = Path(folder)
+    files = [
+        path
+        for path in sorted(root.rglob("*"))
+        if Path(path.name.lower().removesuffix(".gz")).suffix in _SUFFIXES
+        and not any(part.startswith(".") for part in path.relative_to(root).parts)
+        and path.is_file()
+    ]
+    parts = {
+        header.with_name(name)
+        for header in files
+        if header.suffix == ".hea"
+        for word in _listed_in(header)
+        for name in (word, f"{word}.hea")
+    }
+    return [path for path in files if path not in parts]
+
+
+def _listed_in(header: Path) -> list[str]:
+    """Give the signal files or the segments that a WFDB header lists."""
+    with header.open(encoding="latin-1") as stream:
+        return re.findall(r"^[ \t]*(\w[\w.-]*)[ \t/]", stream.read(1 << 20), re.MULTILINE)[1:]
+
+
+def _read_wfdb(source: str) -> Recording | None:
+    """Read what is a WFDB record or annotation file. Only then is wfdb, which is slow, loaded."""
+    if source.lower().startswith(_PHYSIONET):
+        from .wfdb_records import read_physionet
+
+        return read_physionet(source[len(_PHYSIONET) :])
+    path = Path(source)
+    if not path.name:
+        return None
+    header = path.with_suffix(".hea") if path.is_file() else Path(f"{path}.hea")
+    if path.suffix == ".hea" or (
+        header.is_file() and (not path.is_file() or path.name in _listed_in(header))
+    ):
+        from .wfdb_records import read_wfdb
+
+        return read_wfdb(path if path.suffix == ".hea" else header)
+    suffix = path.suffix.lower()
+    is_annotation = suffix[1:] in ANNOTATORS or (header.is_file() and suffix not in _SUFFIXES)
+    if is_annotation and suffix not in ("", ".gz") and b"\0" in head(path):
+        from .wfdb_records import read_annotations
+
+        return read_annotations(path)
+    return None
+
+
+def _read_file(path: Path, request: Request) -> Recording:
+    start = head(path)
+    if not (_EDF_START.match(start) or start.startswith(tuple(_ARRAY_LOADERS))):
+        if path.suffix.lower() in _BINARY_SUFFIXES:
+            raise InputError(
+                f"{path.name} does not begin as a {path.suffix} file must; copy it again, or "
+                "rename it if it is text."
+            )
+        return read_polar(path) if is_polar(path) else read_text(path, request)
+    if not is_gzipped(path):
+        return _read_binary(path, path.name, start, request)
+    with tempfile.TemporaryDirectory() as folder:
+        unpacked = Path(folder, "unpacked")
+        with unpacked.open("wb") as stream:
+            stream.writelines(byte_blocks(path))
+        return _read_binary(unpacked, path.name, start, request)
+
+
+def _read_binary(path: Path, name: str, start: bytes, request: Request) -> Recording:
+    for magic, load in _ARRAY_LOADERS.items():
+        if start.startswith(magic):
+            return from_arrays(name, load(path, name), request)
+    from .edf import read_edf
+
+    return agreeing_with(read_edf(path, name), request)

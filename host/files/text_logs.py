@@ -1,27 +1,150 @@
-"""Samples in a text file."""
+"""Samples or intervals in a text file: CSV, TSV, serial logs and plain lists."""
 
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import InputError
-from ..recording import Channel, Recording
-from . import names
-from .tables import read_table
+from ..recording import Recording
+from .cells import clock_s, is_number, number, split_cells
+from .columns import Column, Request, from_columns
+from .intervals import could_be_intervals
+from .layout import Layout, find_layout
+from .limits import check_samples
+from .rows import Delimited, Labelled, Parser
+from .source import text_blocks
+
+_MONITOR_PREFIX = re.compile(r"\s*\d\d:\d\d:\d\d[.,:]\d{3} ->")
+_STATED_RATE = re.compile(
+    r"\b(?:fs|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?))[ _(\[]*(?:hz)?[)\]\"]*[\s:=,;]+"
+    r"(\d+(?:[.,]\d+)?)(?![\d.,]*\s*khz)",
+    re.IGNORECASE,
+)
+_STATED_INTERVAL = re.compile(r"sample interval.*\n'?(0\.\d*[1-9]\d*) sec", re.IGNORECASE)
+_LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
+_BANNER_LINES = 100
+_LINES_COMPARED = 50
 
 
-def read_text(path: Path, fs_hz: float | None) -> Recording:
-    """Read one column a channel, timed by `fs_hz` or by a column of seconds."""
-    table = read_table(path)
-    if len(table.rows) < 2:
-        raise InputError(f"{path.name} holds no rows of numbers; check that it is a recording.")
-    columns = {
-        title or f"ch{i}": np.array(table.numbers(i)) for i, title in enumerate(table.header)
-    }
-    for title in filter(names.is_time, list(columns)):
-        times = columns.pop(title) * (names.time_unit_s(title) or 1)
-        fs_hz = fs_hz or round((len(times) - 1) / (times[-1] - times[0]), 2)
-    if fs_hz is None:
-        raise InputError(f"{path.name} does not give its sample rate; add --fs.")
-    channels = (Channel(n, x, fs_hz, signal=names.signal_of(n)) for n, x in columns.items())
-    return Recording(path.name, tuple(channels))
+def read_text(path: Path, request: Request) -> Recording:
+    """Read a text file in blocks, so that memory goes to the samples alone."""
+    notes: list[str] = []
+    blocks = _line_blocks(text_blocks(path), notes)
+    first = next(blocks, [])
+    stamped = 2 * sum(bool(_MONITOR_PREFIX.match(line)) for line in first[:1000]) > sum(
+        map(bool, first[:1000])
+    )
+    lines = _without_prefix(first) if stamped else first
+    parser: Parser | None = Labelled.recognise(lines)
+    banner = lines[:_BANNER_LINES]
+    if parser is None:
+        layout = find_layout(lines)
+        if layout is None:
+            raise InputError(f"{path.name} holds no rows of numbers; check that it is a recording.")
+        banner, first = lines[: layout.first_line], first[layout.first_line :]
+        if layout.decimal_comma:
+            notes.append("Commas are read as decimal marks.")
+        if not stamped and _is_list(first, layout):
+            values = _list_values(path.name, chain([first], blocks), layout)
+            return from_columns(path.name, [Column(_list_title(banner), values)], request, notes)
+        parser = Delimited(layout)
+    columns = _columns(path.name, chain([first], blocks), parser, stamped)
+    if parser.skipped:
+        notes.append(f"Lines of text skipped among the samples: {parser.skipped:,}.")
+    return from_columns(path.name, columns, request, notes, _stated_rate_hz("\n".join(banner)))
+
+
+def _line_blocks(blocks: Iterator[str], notes: list[str]) -> Iterator[list[str]]:
+    """Split into lines. A last line without a line end is kept only if it looks whole."""
+    lines: list[str] = []
+    for block in blocks:
+        if block.endswith("\n"):
+            if lines:
+                yield lines
+            lines = block[:-1].split("\n")
+        elif _is_cut(block, lines[-_LINES_COMPARED:]):
+            notes.append("The last line is cut short and is left out.")
+        else:
+            lines.append(block)
+    if lines:
+        yield lines
+
+
+def _is_cut(last: str, before: list[str]) -> bool:
+    """Tell a line with fewer values, or a shorter last value, than every line before it."""
+
+    def size(line: str) -> tuple[int, int]:
+        ending = _LAST_VALUE.search(line[-40:])
+        return len(re.findall(r"\d+(?:\.\d*)?", line)), len(ending[1].lstrip("-")) if ending else 0
+
+    sizes = [size(line) for line in before if re.search(r"\d\W*$", line[-40:])]
+    if len(sizes) < _LINES_COMPARED // 5 or not last.strip():
+        return False
+    values, digits = size(last)
+    fewest_values, fewest_digits = map(min, zip(*sizes, strict=True))
+    return digits < fewest_digits or values < fewest_values <= 3
+
+
+def _without_prefix(lines: list[str]) -> list[str]:
+    return [line.rpartition("->")[2].removeprefix(" ") for line in lines]
+
+
+def _columns(name: str, blocks: Iterable[list[str]], parser: Parser, stamped: bool) -> list[Column]:
+    parts, arrivals, count = [], [], 0
+    for lines in blocks:
+        rows, kept = parser.parse(_without_prefix(lines) if stamped else lines)
+        parts.append(rows)
+        count += len(rows)
+        # One column may be time, which is not kept.
+        check_samples(name, count * max(1, rows.shape[1] - 1), rows.shape[1])
+        if stamped:
+            stamps = (re.sub(r":(\d{3}) ", r".\1", line.partition("->")[0]) for line in lines)
+            arrivals.append(np.fromiter(map(clock_s, stamps), float)[kept])
+    columns = [
+        Column(title, np.concatenate([rows[:, i] for rows in parts]))
+        for i, title in enumerate(parser.titles)
+    ]
+    if stamped:
+        columns.append(Column("serial monitor time (s)", np.concatenate(arrivals), arrival=True))
+    return columns
+
+
+def _is_list(lines: list[str], layout: Layout) -> bool:
+    """Tell values that run along the lines, not down columns."""
+    if layout.clocks:
+        return False
+    rows = [cells for line in lines[:1000] if any(cells := split_cells(line, layout.separator))]
+    if len(rows) == 1:
+        return layout.width > 1 and not any(layout.titles.values())
+    if max(map(len, rows)) < 3 or (layout.width > 1 and all(layout.titles.values())):
+        return False
+    table = [[number(cell, layout.decimal_comma) for cell in row if cell] for row in rows]
+    values = np.array(list(chain.from_iterable(table)))
+    alike = np.abs(values / np.nanmedian(np.abs(values) + 1e-12) - 1) < 0.5
+    return alike.mean() > 0.9 and could_be_intervals(np.array([row[0] for row in table]))
+
+
+def _list_title(banner: list[str]) -> str:
+    return next((line.strip() for line in reversed(banner) if line.strip()), "")[:40]
+
+
+def _list_values(name: str, blocks: Iterable[list[str]], layout: Layout) -> Floats:
+    parts, count = [], 0
+    for lines in blocks:
+        cells = (cell for line in lines for cell in split_cells(line, layout.separator))
+        kept = (cell for cell in cells if is_number(cell) or cell.casefold() == "nan")
+        parts.append(np.array([number(cell, layout.decimal_comma) for cell in kept]))
+        count += len(parts[-1])
+        check_samples(name, count)
+    return np.concatenate(parts)
+
+
+def _stated_rate_hz(banner: str) -> float | None:
+    if found := _STATED_INTERVAL.search(banner):
+        return round(1 / float(found[1]), 1)
+    found = _STATED_RATE.search(banner)
+    return float(found[1].replace(",", ".")) if found else None

@@ -1,27 +1,163 @@
-"""WFDB records, through the wfdb package."""
+"""WFDB records and annotations, through the wfdb package."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import wfdb
 
 from ..errors import InputError
 from ..recording import Channel, Recording
-from .names import signal_of
+from ..scoring.labels import BEAT_SYMBOLS
+from .limits import MAX_TABLE_BYTES, check_rate, check_samples
+from .names import ANNOTATORS, signal_of
 from .source import check_file, parsing
 
+UNREADABLE = ("~", -1)
+"""The symbol and subtype of the annotation that opens a stretch without a signal."""
 
-def read_wfdb(header: Path) -> Recording:
-    """Read a record by its header."""
-    check_file(header)
-    with parsing(header.name, "WFDB"):
-        record = wfdb.rdrecord(str(header.resolve().with_suffix("")), smooth_frames=False)
-    if not record.n_sig:
-        raise InputError(f"{header.name} lists no signals; name another record.")
-    channels = tuple(
-        Channel(name, np.asarray(samples), float(record.fs * per_frame), unit, signal_of(name))
-        for name, samples, per_frame, unit in zip(
-            record.sig_name, record.e_p_signal, record.samps_per_frame, record.units, strict=True
+_BYTES_PER_SAMPLE = {"8": 1, "80": 1, "212": 1.5, "310": 4 / 3, "311": 4 / 3, "24": 3, "32": 4}
+_BYTES_PER_SAMPLE |= {"16": 2, "61": 2, "160": 2}
+_REMOTE_NAME = re.compile(r"((?:\w[\w.-]*/)+)(\w[\w-]*)(?:\.hea)?", re.ASCII)
+# wfdb never returns from a leading note that starts like these two but is neither.
+_UNKNOWN_DEFINITION = re.compile(rb"\xfc## (?!time resolution: \d|annotation type def|end of def)")
+
+
+def read_wfdb(header_path: Path) -> Recording:
+    """Read a record by its header: its signals, or if it has none its annotations."""
+    header = _checked_header(header_path)
+    if not header.n_sig:
+        return read_annotations(_annotation_file(header_path))
+    for segment in getattr(header, "seg_name", ()):
+        if segment != "~":
+            _checked_header(header_path.with_name(f"{segment}.hea"))
+    with parsing(header_path.name, "WFDB"):
+        record = wfdb.rdrecord(_record_name(header_path), smooth_frames=False)
+        return Recording(header_path.stem, _channels(record))
+
+
+def read_physionet(name: str) -> Recording:
+    """Download a record named like 'mitdb/100'."""
+    found = _REMOTE_NAME.fullmatch(name)
+    if not found:
+        raise InputError(f"{name!r} names no PhysioNet record; write it like physionet:mitdb/100.")
+    folder, record = found[1].rstrip("/"), found[2]
+    try:
+        header = wfdb.rdheader(record, pn_dir=folder)
+        _check_size(name, header)
+        if header.n_sig:
+            signals = wfdb.rdrecord(record, pn_dir=folder, smooth_frames=False)
+            return Recording(record, _channels(signals))
+        return _intervals(record, _remote_annotations(record, folder))
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(
+            f"PhysioNet did not deliver {name} ({type(error).__name__}); "
+            "check the name and the network, or download the record."
+        ) from error
+
+
+def read_annotations(path: Path) -> Recording:
+    """Read the beats of an annotation file as intervals."""
+    check_file(path, MAX_TABLE_BYTES)
+    with parsing(path.name, "WFDB"):
+        content = path.read_bytes()
+        if not content.endswith(b"\0\0") or _UNKNOWN_DEFINITION.search(content):
+            raise ValueError("no end mark, or an unknown definition")
+        return _intervals(path.name, wfdb.rdann(_record_name(path), path.suffix[1:]))
+
+
+def _record_name(path: Path) -> str:
+    # wfdb would read a relative name such as 's3:/x' as an address.
+    return str(path.absolute().with_suffix(""))
+
+
+def _checked_header(path: Path) -> Any:
+    check_file(path, MAX_TABLE_BYTES)
+    with parsing(path.name, "WFDB"):
+        header = wfdb.rdheader(_record_name(path))
+        _check_size(path.name, header)
+        if header.n_sig and not hasattr(header, "seg_name"):
+            _check_signal_files(path, header)
+    return header
+
+
+def _check_size(name: str, header: Any) -> None:
+    check_rate(name, header.fs)
+    per_frame = sum(getattr(header, "samps_per_frame", None) or [header.n_sig])
+    frames = max(header.sig_len or 0, sum(getattr(header, "seg_len", ())))
+    check_samples(name, frames * per_frame, header.n_sig)
+
+
+def _check_signal_files(path: Path, header: Any) -> None:
+    if len(header.file_name or ()) != header.n_sig:
+        raise InputError(f"{path.name} does not list its {header.n_sig} signals; copy it again.")
+    for name in set(header.file_name) - {"~"}:
+        file = path.with_name(name)
+        if not file.is_file():
+            raise InputError(
+                f"{path.name} needs the signal file {name}; put it in the same folder."
+            )
+        signals = [i for i, each in enumerate(header.file_name) if each == name]
+        width = _BYTES_PER_SAMPLE.get(header.fmt[signals[0]], 0)
+        size = file.stat().st_size - (header.byte_offset[signals[0]] or 0)
+        needed = int(
+            width * (header.sig_len or 0) * sum(header.samps_per_frame[i] for i in signals)
         )
+        if size < needed:
+            raise InputError(
+                f"{name} is truncated, with {size:,} of the {needed:,} bytes that {path.name} "
+                "declares; copy it again."
+            )
+        if width and not header.sig_len:
+            check_samples(name, size / width)
+
+
+def _channels(record: Any) -> tuple[Channel, ...]:
+    return tuple(
+        Channel(
+            name or f"ch{i}",
+            np.asarray(record.e_p_signal[i], dtype=np.float64),
+            float(record.fs * record.samps_per_frame[i]),
+            record.units[i] or "",
+            signal_of(name or ""),
+        )
+        for i, name in enumerate(record.sig_name)
     )
-    return Recording(header.stem, channels)
+
+
+def _annotation_file(header_path: Path) -> Path:
+    for annotator in ANNOTATORS:
+        if (path := header_path.with_suffix(f".{annotator}")).is_file():
+            return path
+    raise InputError(f"{header_path.name} lists no signals; name the record's annotation file.")
+
+
+def _remote_annotations(record: str, folder: str) -> Any:
+    for annotator in ANNOTATORS:
+        try:
+            return wfdb.rdann(record, annotator, pn_dir=folder)
+        except OSError:
+            continue
+    raise FileNotFoundError(record)
+
+
+def _intervals(name: str, marks: Any) -> Recording:
+    if not marks.fs:
+        raise InputError(f"{name} gives no sample rate; put the record's .hea file beside it.")
+    symbols = np.array(marks.symbol, dtype=np.str_)
+    beats = np.flatnonzero(np.isin(symbols, BEAT_SYMBOLS))
+    if len(beats) < 2:
+        raise InputError(f"{name} marks fewer than two beats; name another annotation file.")
+    rr_s = np.diff(marks.sample[beats]) / marks.fs
+    unreadable = np.cumsum((symbols == UNREADABLE[0]) & (marks.subtype == UNREADABLE[1]))
+    rr_s[(np.diff(unreadable[beats]) > 0) | (rr_s <= 0)] = np.nan
+    return Recording(
+        name,
+        rr_s=rr_s,
+        notes=(f"Read {len(beats):,} annotated beats, timed at {marks.fs:g} Hz.",),
+        rr_symbols=tuple(symbols[beats].tolist()),
+        rr_start_s=float(marks.sample[beats[0]] / marks.fs),
+    )
