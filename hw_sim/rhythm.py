@@ -39,7 +39,7 @@ class Rhythm:
 
     def change_rate(self, heart_rate_bpm: float, at_s: float) -> None:
         """Change tempo from the first beat that leaves the signals before `at_s` as they were."""
-        last_kept = math.ceil(self._beat_at(at_s))
+        last_kept = max(math.ceil(self._beat_at(at_s)), 1)  # row 0 also rules the time before it
         while self._peaks_s(np.array([last_kept]))[0] < at_s + _LEAD_S:
             last_kept += 1
         tempo = [last_kept, self._ticks_s(np.array([last_kept]))[0], 60 / heart_rate_bpm]

@@ -7,6 +7,7 @@ from .source import Floats
 _RESTING_INTERVAL_S = 0.83
 _QRS_HALF_S = 0.06
 _RISE_S = 0.15
+_FALL_S = 0.7
 # Centre in s, width in s and height in mV of P, Q, R, S and the two halves of an uneven T.
 _WAVES = (
     (-0.165, 0.022, 0.14),
@@ -62,5 +63,9 @@ def pulse_wave(times_s: Floats, feet_s: Floats) -> Floats:
     """Blood volume about its mean: 1 from foot to peak, with a dicrotic notch and wave."""
     marks_s = np.column_stack([feet_s[:-1], pulse_peaks_s(feet_s)]).ravel()
     mark = np.searchsorted(marks_s, times_s, "right") - 1
-    phases = (mark & 1) + (times_s - marks_s[mark]) / np.diff(marks_s)[mark]
+    lengths_s = np.diff(marks_s)
+    shares = (times_s - marks_s[mark]) / lengths_s[mark]
+    # A slow heart lengthens the end of the fall, and leaves the dicrotic wave near the peak.
+    haste = np.minimum(_FALL_S / lengths_s, 1)[mark]
+    phases = (mark & 1) + shares / (shares + haste * (1 - shares))
     return np.interp(phases, _PHASES, _VOLUME) - _MEAN_VOLUME

@@ -27,9 +27,10 @@ class Subject:
     """Coupled ECG and red/IR PPG, endless and seeded.
 
     `variability_percent` is the intervals' standard deviation over their mean, roughly.
-    `arrival_time_ms` runs from the R peak to the pulse's foot, its lowest point, and swings
-    with each breath by `arrival_swing_ms` either way. `perfusion_percent` is the IR pulse's
-    height over its level; the red one follows from SpO2 = 110 - 25 R. `noise` scales all noise.
+    `arrival_time_ms` runs from the R peak to the pulse's foot, where the upstroke starts, and
+    swings with each breath by `arrival_swing_ms` either way. `perfusion_percent` is the IR
+    pulse's height over its level; the red one follows from SpO2 = 110 - 25 R. `noise` scales
+    all noise.
     """
 
     def __init__(
@@ -111,7 +112,7 @@ class Subject:
         return _between(self._rhythm.around(start_s, end_s), start_s, end_s)
 
     def pulse_feet_s(self, start_s: float, end_s: float) -> Floats:
-        """The true starts of the upstrokes, where blood volume is least."""
+        """The true starts of the upstrokes."""
         return _between(self._feet_around(start_s, end_s), start_s, end_s)
 
     def pulse_peaks_s(self, start_s: float, end_s: float) -> Floats:
