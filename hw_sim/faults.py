@@ -135,7 +135,7 @@ def random_schedule(seed: int, seconds: float) -> list[Fault]:
 
 
 def _stormy_span_s(seconds: float) -> tuple[float, float]:
-    within("The length of a run with scheduled faults, in seconds,", seconds, 0.1, 1e7)
+    within("The length of a run with scheduled faults, in seconds,", seconds, 0.1, 1e6)
     return _SETTLING_SHARE * seconds, (1 - _CALM_SHARE) * seconds
 
 
@@ -164,7 +164,7 @@ def _draw(
     """A fault between two times. Stalls come in three variants: short, exactly full and long."""
     durations_s, amount = _KINDS[name].durations_s or (0, 0), None
     if name == "stall":
-        stalls = (((0.02, 0.07), None), ((0.16, 0.16), 0), ((0.7, 3), None))
+        stalls = (((0.02, 0.07), None), ((0.32, 0.32), 0), ((0.7, 3), None))
         durations_s, amount = stalls[(random.integers(3) if variant is None else variant) % 3]
     duration_s = min(random.uniform(*durations_s), 0.8 * (last_s - first_s))
     return Fault(name, random.uniform(first_s, last_s - duration_s), duration_s, amount)
