@@ -13,9 +13,10 @@ def stages(setup: dict) -> "list[Stage]":
     hum_length = (rate_hz + 5) // 10
     smooth_length = (rate_hz + 8) // 16
     delay = 32 * (factor * (hum_length + smooth_length) - 1)
+    picker = (rate_hz, smooth_length, factor, delay)
     return [
         Stage("slope", "falling_slope", (factor,), decimation=factor),
         Stage("dehummed", "moving_sum", (hum_length, 0)),
-        Stage("smoothed", "moving_sum", (smooth_length, 2)),
-        Stage("beats", "pulse_picker", (rate_hz, factor, delay), reports=events.BEAT),
+        Stage("smoothed", "moving_sum", (smooth_length, 1)),
+        Stage("beats", "pulse_picker", picker, side="dehummed", reports=events.BEAT),
     ]
