@@ -17,7 +17,7 @@ def as_samples(samples: ArrayLike) -> NDArray:
     """Give one numeric channel, without copying an array that already is one."""
     try:
         if isinstance(samples, np.ma.MaskedArray):
-            samples = samples.astype(np.float64).filled(np.nan)
+            samples = np.ma.filled(samples.astype(np.float64), np.nan)
         array = np.asarray(samples)
         if array.dtype.kind == "O":
             array = array.astype(np.float64)

@@ -1,0 +1,345 @@
+"""Pick QRS complexes among the peaks of an envelope, and time them on the ECG beside it.
+
+A peak that passes the threshold is PENDING for a while, in which one that fits better may oust
+it. The tallest one that fails is the RESERVE: a beat after all if none comes, and otherwise a
+measure of the noise. Times are in inputs ("ticks") since the last beat.
+"""
+
+import micropython
+from micropython import const
+
+from ..viper import ptr32, words
+
+# A pick's word: its age in 1/64 ticks, its height over the floor in eighths, its height in
+# quarter octaves, and whether the rejected peaks come close to the beats.
+_CONTRAST_SHIFT = const(16)
+_MOST_CONTRAST = const(63)
+_SIZE_SHIFT = const(22)
+_CROWDED = const(1 << 29)
+
+# Settings, in ticks.
+_STEP = const(0)
+_GUARD = const(1)
+_REFRACTORY = const(2)
+_HOLD = const(3)
+_T_WAVE = const(4)
+_SECOND = const(5)
+_SPAN = const(6)
+# The loop's own.
+_HEAD = const(7)
+_UNTIL_STEP = const(8)
+_RISING = const(9)
+_PREVIOUS = const(10)
+_NOW = const(11)
+# What has been learnt. FLOOR is in sixteenths and INTERVAL in 1/64 ticks.
+_STEPS_SEEN = const(12)
+_FLOOR = const(13)
+_LEVEL = const(14)
+_NOISE = const(15)
+_TALLEST = const(16)
+_LAST_HEIGHT = const(17)
+_INTERVAL = const(18)
+_LEAN = const(19)
+_PENDING_FIT = const(20)
+# Two peaks, each with the fields below; a height of zero means none.
+_PENDING = const(21)
+_RESERVE = const(26)
+_RING = const(31)
+
+_HEIGHT = const(0)
+_BACKGROUND = const(1)
+_TIME = const(2)
+_APEX_AGE = const(3)
+_SIGN = const(4)
+
+_LEAST_BACKGROUND = const(8)
+_PRIMING_STEPS = const(6)
+_MOST_LEAN = const(4)
+
+
+def qrs_picker_state(rate_hz: int, span: int) -> ptr32:
+    """Take the tick rate, and how many ticks of ECG lie behind one peak of the envelope."""
+    state = words(_RING + span)
+    state[_STEP] = state[_UNTIL_STEP] = (rate_hz + 8) // 16
+    state[_GUARD] = rate_hz // 10
+    state[_REFRACTORY] = (rate_hz * 19 + 50) // 100
+    state[_HOLD] = rate_hz * 31 // 100
+    state[_T_WAVE] = rate_hz * 38 // 100
+    state[_SECOND] = rate_hz
+    state[_SPAN] = span
+    state[_NOW] = rate_hz * 4 // 5
+    state[_INTERVAL] = state[_NOW] * 64
+    return state
+
+
+@micropython.viper
+def _clamp(value: int, low: int, high: int) -> int:
+    if value > high:
+        return high
+    if value < low:
+        return low
+    return value
+
+
+@micropython.viper
+def _ecg(state: ptr32, age: int) -> int:
+    at = state[_HEAD] + age
+    if at >= state[_SPAN]:
+        at -= state[_SPAN]
+    return state[_RING + at]
+
+
+@micropython.viper
+def _is_settled(state: ptr32, age: int, swing: int) -> int:
+    """Say whether the ECG lies still for the two ticks before `age`."""
+    drift = (int(_ecg(state, age)) - int(_ecg(state, age + 2))) * 128
+    if -swing <= drift and drift <= swing:
+        return 1
+    return 0
+
+
+@micropython.viper
+def _time_apex(state: ptr32, peak: int, age: int, sign: int) -> int:
+    """Note the vertex of a parabola through the extreme at `age` and its neighbours."""
+    apex = int(_ecg(state, age))
+    after = (apex - int(_ecg(state, age - 1))) * sign
+    before = (apex - int(_ecg(state, age + 1))) * sign
+    state[peak + _APEX_AGE] = age * 64 - 32 + after * 64 // (after + before)
+    state[peak + _SIGN] = sign
+    return 0
+
+
+@micropython.viper
+def _keep(state: ptr32, peak: int, height: int) -> int:
+    """Put the newest peak in a slot and return 1, unless it is only a step to or from a rail."""
+    last = state[_SPAN] - 1
+    newest = int(_ecg(state, 0))
+    top = newest
+    bottom = newest
+    oldest = newest
+    top_age = 0
+    bottom_age = 0
+    for age in range(1, last + 1):
+        oldest = int(_ecg(state, age))
+        if oldest > top:
+            top = oldest
+            top_age = age
+        if oldest < bottom:
+            bottom = oldest
+            bottom_age = age
+    up = top - int(_clamp(newest, oldest, top))
+    down = int(_clamp(newest, bottom, oldest)) - bottom
+    swing = top - bottom
+    if (up + down) * 32 <= swing:
+        if int(_is_settled(state, 0, swing)) or int(_is_settled(state, last - 2, swing)):
+            return 0
+    # Leaning to the recent sign keeps an R and an S of like size from taking turns.
+    upward = (up - down) * 16 + state[_LEAN] * (up + down)
+    if upward > 0:
+        _time_apex(state, peak, top_age, 1)
+    elif upward < 0:
+        _time_apex(state, peak, bottom_age, -1)
+    else:
+        state[peak + _APEX_AGE] = last * 32
+        state[peak + _SIGN] = 0
+    state[peak + _HEIGHT] = height
+    state[peak + _BACKGROUND] = (state[_FLOOR] >> 4) + _LEAST_BACKGROUND
+    state[peak + _TIME] = state[_NOW]
+    return 1
+
+
+@micropython.viper
+def _learn(state: ptr32, peak: int) -> int:
+    """Move the interval, the beats' level and the noise's towards what this beat showed."""
+    height = state[peak + _HEIGHT]
+    time = state[peak + _TIME]
+    level = state[_LEVEL]
+    interval = state[_INTERVAL]
+    change = (int(_clamp(time * 64, 0, interval * 2)) - interval) >> 4
+    if level <= state[_NOISE] * 3:
+        change >>= 1
+    state[_INTERVAL] = int(_clamp(interval + change, 0, state[_SECOND] * 96))
+
+    tallest = state[_TALLEST]
+    if height > level * 2 and tallest > level * 2:
+        # One tall peak may be an artefact; two mean that the gain has risen.
+        state[_LEVEL] = int(_clamp(height, 0, tallest))
+    elif peak == _RESERVE:
+        state[_LEVEL] += (int(_clamp(height, 0, level * 4)) - level) >> 1
+    else:
+        state[_LEVEL] += (int(_clamp(height, 0, level * 4)) - level) >> 2
+    tallest -= tallest >> 2
+    if height > tallest:
+        tallest = height
+    state[_TALLEST] = tallest
+
+    if state[_RESERVE + _TIME] < time - state[_GUARD]:
+        excess = state[_RESERVE + _HEIGHT] - state[_NOISE]
+        if excess > 0:
+            excess *= 3
+        state[_NOISE] += excess >> 3
+    return 0
+
+
+@micropython.viper
+def _accept(state: ptr32, peak: int) -> int:
+    """Make a slot's peak the last beat, and give its word."""
+    height = state[peak + _HEIGHT]
+    contrast = int(_clamp(height * 8 // state[peak + _BACKGROUND], 0, _MOST_CONTRAST))
+    _learn(state, peak)
+    state[_LAST_HEIGHT] = height
+    state[_LEAN] = int(_clamp(state[_LEAN] + state[peak + _SIGN], -_MOST_LEAN, _MOST_LEAN))
+    state[_NOW] -= state[peak + _TIME]
+    state[_PENDING + _HEIGHT] = 0
+    state[_RESERVE + _HEIGHT] = 0
+    state[_RESERVE + _TIME] = 0
+    size = 0
+    while height >= 8:
+        height >>= 1
+        size += 4
+    word = state[_NOW] * 64 + state[peak + _APEX_AGE]
+    word += (contrast << _CONTRAST_SHIFT) + ((size + height) << _SIZE_SHIFT)
+    if state[_LEVEL] <= state[_NOISE] * 3:
+        word += _CROWDED
+    return word
+
+
+@micropython.viper
+def _fit(state: ptr32, height: int, background: int) -> int:
+    """Rate the newest peak as the next beat; 0 if it fails the threshold.
+
+    Coming early or late counts against it in proportion to the noise, so that a clean signal
+    may have any rhythm.
+    """
+    level = state[_LEVEL]
+    noise = state[_NOISE]
+    # In 1/64 of the usual interval.
+    phase = int(_clamp(state[_NOW], 0, state[_SECOND] * 4)) * 4096 // state[_INTERVAL]
+    threshold = int(_clamp(((level * 9 + noise * 40) >> 6) + background, 0, level * 5 >> 3))
+    threshold += (threshold * 2 + noise * 5) * int(_clamp(54 - phase, 0, 16)) >> 7
+    if threshold < background * 3 >> 1:
+        threshold = background * 3 >> 1
+    if height <= threshold:
+        return 0
+    if state[_NOW] < state[_T_WAVE] and height * 4 <= state[_LAST_HEIGHT]:
+        return 0
+    if height > level:
+        height = level + ((height - level) >> 2)
+    threshold += noise * 3 * int(_clamp(phase - 70, 0, 64)) >> 6
+    return height * 256 // threshold + 1
+
+
+@micropython.viper
+def _outlasts(state: ptr32, height: int, background: int) -> int:
+    """Say whether the pending peak is a beat of its own, whatever becomes of the newest."""
+    apart = state[_NOW] - state[_PENDING + _TIME]
+    if apart < state[_REFRACTORY]:
+        return 0
+    if apart > state[_HOLD] or state[_INTERVAL] < state[_SECOND] * 32:
+        return 1
+    # Two clear peaks of like height are the start of a fast run.
+    pending = state[_PENDING + _HEIGHT]
+    clear = background + state[_NOISE] * 6
+    if height * 5 > pending * 3 and pending * 5 > height * 3 and height > clear and pending > clear:
+        return 1
+    return 0
+
+
+@micropython.viper
+def _on_peak(state: ptr32, height: int) -> int:
+    word = 0
+    background = (state[_FLOOR] >> 4) + _LEAST_BACKGROUND
+    if state[_PENDING + _HEIGHT] and int(_outlasts(state, height, background)):
+        word = int(_accept(state, _PENDING))
+    fit = int(_fit(state, height, background))
+    if state[_PENDING + _HEIGHT] == 0:
+        state[_PENDING_FIT] = 0
+        if fit == 0 and height > state[_RESERVE + _HEIGHT]:
+            _keep(state, _RESERVE, height)
+    if fit > state[_PENDING_FIT] and int(_keep(state, _PENDING, height)):
+        state[_PENDING_FIT] = fit
+    return word
+
+
+@micropython.viper
+def _search_back(state: ptr32) -> int:
+    """Take the reserve if a beat is overdue; if long overdue, learn the level anew from it."""
+    height = state[_RESERVE + _HEIGHT]
+    background = state[_RESERVE + _BACKGROUND]
+    if height and state[_NOW] - state[_RESERVE + _TIME] < state[_REFRACTORY]:
+        return 0
+    if height * 24 > state[_LEVEL] * 3 + state[_NOISE] * 8 + background * 16:
+        return int(_accept(state, _RESERVE))
+    lost = (state[_INTERVAL] >> 6) + (state[_SECOND] * 5 >> 2)
+    if state[_NOW] > lost:
+        if height * 2 > background * 5:
+            state[_LEVEL] = height
+            state[_TALLEST] = 0
+            state[_NOISE] = 0
+            return int(_accept(state, _RESERVE))
+        state[_RESERVE + _HEIGHT] = 0
+        state[_RESERVE + _TIME] = 0
+        state[_NOW] = lost
+    return 0
+
+
+@micropython.viper
+def _on_step(state: ptr32, envelope: int) -> int:
+    """Follow the envelope's floor, which complexes barely lift, and see what has fallen due."""
+    floor = state[_FLOOR]
+    seen = state[_STEPS_SEEN]
+    if seen < _PRIMING_STEPS:
+        state[_STEPS_SEEN] = seen + 1
+        state[_FLOOR] = (floor * seen + envelope * 16) // (seen + 1)
+    elif envelope * 16 <= floor:
+        state[_FLOOR] += (envelope * 16 - floor) >> 3
+    else:
+        state[_FLOOR] += int(_clamp(envelope * 16 - floor, 0, floor + _LEAST_BACKGROUND * 64)) >> 4
+    if state[_PENDING + _HEIGHT]:
+        if state[_NOW] - state[_PENDING + _TIME] > state[_HOLD]:
+            return int(_accept(state, _PENDING))
+    elif state[_NOW] * 40 > state[_INTERVAL]:
+        return int(_search_back(state))
+    return 0
+
+
+@micropython.viper
+def qrs_picker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
+    """Replace the envelope by 0, or by the word of a pick.
+
+    Input: an envelope of 0 to 2**21 - 1, and as `side` an ECG that spans less than 2**18, at 100
+    to 199 Hz. Headroom: the largest product is a height times 256, below 2**29. Rounding: shifts
+    and divisions floor. Delay: about 0.4 s, or up to 3.1 s by search-back; the word gives it.
+    """
+    head = state[_HEAD]
+    until_step = state[_UNTIL_STEP]
+    rising = state[_RISING]
+    previous = state[_PREVIOUS]
+    for i in range(count):
+        if head == 0:
+            head = state[_SPAN]
+        head -= 1
+        state[_RING + head] = side[i]
+        state[_NOW] += 1
+        envelope = block[i]
+        word = 0
+        if envelope > previous:
+            rising = 1
+        elif rising:
+            rising = 0
+            if previous > (state[_FLOOR] >> 4) + _LEAST_BACKGROUND:
+                if state[_NOW] >= state[_REFRACTORY]:
+                    state[_HEAD] = head
+                    word = int(_on_peak(state, previous))
+        previous = envelope
+        until_step -= 1
+        if until_step == 0:
+            until_step = state[_STEP]
+            # A peak that has just given a word leaves nothing due, so the two never collide.
+            word |= int(_on_step(state, envelope))
+        block[i] = word
+    state[_HEAD] = head
+    state[_UNTIL_STEP] = until_step
+    state[_RISING] = rising
+    state[_PREVIOUS] = previous
+    return count

@@ -1,0 +1,4 @@
+from .kernel import Kernel
+
+class QrsPicker(Kernel):
+    def __init__(self, rate_hz: int, span: int) -> None: ...

@@ -1,0 +1,283 @@
+"""Mirror of the QRS picker.
+
+The floor does not depend on any decision, so a tile's peaks are listed first, without branches.
+The rules then visit only those, and an apex is looked for only once its peak is accepted.
+"""
+
+cimport cython
+from libc.stdint cimport int32_t
+from libc.stdlib cimport abs
+from libc.string cimport memcpy, memmove, memset
+
+from .kernel cimport Kernel, dispatched
+
+cdef enum:
+    TILE = 2048
+    LEAST_BACKGROUND = 8
+    PRIMING_STEPS = 6
+    MOST_LEAN = 4
+
+cdef struct Peak:
+    int32_t height  # Zero for none.
+    int32_t background
+    int32_t time
+    const int32_t* newest  # The last of its ECG samples.
+
+cdef struct Shape:
+    int32_t top, bottom, up, down
+
+
+cdef inline int32_t _clamp(int32_t value, int32_t low, int32_t high) noexcept nogil:
+    return max(low, min(value, high))
+
+
+cdef dispatched _mark_peaks(
+    const int32_t* envelope, int32_t* heights, Py_ssize_t count
+) noexcept nogil:
+    """Give each tick the height of a peak on the tick before, or zero."""
+    cdef Py_ssize_t i
+    for i in range(count):
+        heights[i] = envelope[i - 1] * (
+            (envelope[i - 1] > envelope[i - 2]) & (envelope[i - 1] >= envelope[i])
+        )
+    return count
+
+
+cdef inline Shape _shape(const int32_t* newest, Py_ssize_t span) noexcept nogil:
+    cdef const int32_t* oldest = newest - span + 1
+    cdef int32_t top = newest[0], bottom = newest[0]
+    cdef Py_ssize_t i
+    for i in range(span - 1):
+        top, bottom = max(top, oldest[i]), min(bottom, oldest[i])
+    return Shape(top, bottom, top - max(newest[0], oldest[0]), min(newest[0], oldest[0]) - bottom)
+
+
+cdef inline int32_t _apex_age(const int32_t* newest, int32_t apex, int32_t sign) noexcept nogil:
+    cdef int32_t age = 1
+    while newest[-age] != apex:
+        age += 1
+    cdef int32_t after = (apex - newest[1 - age]) * sign
+    cdef int32_t before = (apex - newest[-1 - age]) * sign
+    return age * 64 - 32 + after * 64 // (after + before)
+
+
+cdef inline int32_t _quarter_octaves(int32_t height) noexcept nogil:
+    cdef int32_t shift = 0, half = 16
+    while half:
+        shift += half * (height >> (shift + half) >= 4)
+        half >>= 1
+    return 4 * shift + (height >> shift)
+
+
+@cython.final
+cdef class QrsPicker(Kernel):
+    cdef int32_t step, guard, refractory, hold, t_wave, second, span
+    cdef int32_t first_step, steps_seen, floor
+    cdef int32_t now, level, noise, tallest, last_height, interval, lean, pending_fit
+    cdef Peak pending, reserve
+    # A tile of each input, with its history before it.
+    cdef int32_t* ecg
+    cdef int32_t* envelope
+    cdef int32_t* heights
+    # The tile's peaks, and the ECG of the two that outlive a tile.
+    cdef int32_t* peak_ticks
+    cdef int32_t* peak_backgrounds
+    cdef int32_t* saved_ecg
+
+    def __cinit__(self, int32_t rate_hz, int32_t span):
+        if not 100 <= rate_hz <= 199 or not 3 <= span <= 64:
+            raise ValueError("a QRS picker needs a rate of 100 to 199 Hz and a span of 3 to 64")
+        self.second, self.span = rate_hz, span
+        self.step = (rate_hz + 8) // 16
+        self.guard = rate_hz // 10
+        self.refractory = (rate_hz * 19 + 50) // 100
+        self.hold = rate_hz * 31 // 100
+        self.t_wave = rate_hz * 38 // 100
+        self.first_step = self.step - 1
+        self.now = rate_hz * 4 // 5
+        self.interval = self.now * 64
+        self.ecg = self.zeros(span + TILE) + span
+        self.envelope = self.zeros(2 + TILE) + 2
+        self.heights = self.zeros(TILE)
+        self.peak_ticks = self.zeros(TILE)
+        self.peak_backgrounds = self.zeros(TILE)
+        self.saved_ecg = self.zeros(2 * span)
+
+    cdef Py_ssize_t side_length(self, Py_ssize_t count) noexcept:
+        return count
+
+    cdef Py_ssize_t run(self, int32_t* block, const int32_t* side, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t start = 0
+        cdef int32_t size
+        while start < count:
+            size = min(count - start, <Py_ssize_t> TILE)
+            memcpy(self.ecg, side + start, size * sizeof(int32_t))
+            memcpy(self.envelope, block + start, size * sizeof(int32_t))
+            memset(block + start, 0, size * sizeof(int32_t))
+            _mark_peaks(self.envelope, self.heights, size)
+            self.decide(block + start, size, self.list_peaks(size))
+            self.save_ecg(&self.pending, self.saved_ecg)
+            self.save_ecg(&self.reserve, self.saved_ecg + self.span)
+            memmove(self.ecg - self.span, self.ecg + size - self.span, self.span * sizeof(int32_t))
+            memmove(self.envelope - 2, self.envelope + size - 2, 2 * sizeof(int32_t))
+            start += size
+        return count
+
+    cdef void save_ecg(self, Peak* peak, int32_t* copy) noexcept nogil:
+        if peak.height:
+            memmove(copy, peak.newest - self.span + 1, self.span * sizeof(int32_t))
+            peak.newest = copy + self.span - 1
+
+    cdef int32_t list_peaks(self, int32_t size) noexcept nogil:
+        """Follow the floor through the tile, and list the peaks that stand above it."""
+        cdef int32_t tick = 0, found = 0, step_tick = self.first_step, floor = self.floor
+        cdef int32_t background, end, rise
+        while tick < size:
+            background = (floor >> 4) + LEAST_BACKGROUND
+            end = min(step_tick + 1, size)
+            while tick < end:
+                self.peak_ticks[found] = tick
+                self.peak_backgrounds[found] = background
+                found += self.heights[tick] > background
+                tick += 1
+            if step_tick >= size:
+                break
+            rise = self.envelope[step_tick] * 16 - floor
+            if self.steps_seen < PRIMING_STEPS:
+                self.steps_seen += 1
+                floor = (floor * self.steps_seen + rise) // self.steps_seen
+            else:
+                floor += (min(rise, 0) + min(rise, floor + LEAST_BACKGROUND * 64)) >> 4
+            step_tick += self.step
+        self.floor = floor
+        return found
+
+    cdef void decide(self, int32_t* words, int32_t size, int32_t peaks) noexcept nogil:
+        """Visit the listed peaks, and the steps at which something may be due, in order."""
+        cdef int32_t step_tick = self.first_step, last_tick = -1, tick, due, i
+        self.peak_ticks[peaks] = size
+        for i in range(peaks + 1):
+            tick = self.peak_ticks[i]
+            while True:
+                due = last_tick + self.due() - self.now
+                if due >= tick:
+                    break
+                step_tick = self.step_from(step_tick, max(due, last_tick))
+                if step_tick >= tick:
+                    break
+                self.now += step_tick - last_tick
+                words[step_tick] |= self.on_step()
+                last_tick, step_tick = step_tick, step_tick + self.step
+            if i < peaks:
+                self.now += tick - last_tick
+                last_tick = tick
+                if self.now >= self.refractory:
+                    words[tick] = self.on_peak(
+                        Peak(self.heights[tick], self.peak_backgrounds[i], 0, self.ecg + tick)
+                    )
+        self.now += size - 1 - last_tick
+        self.first_step = self.step_from(step_tick, size) - size
+
+    cdef inline int32_t step_from(self, int32_t step_tick, int32_t tick) noexcept nogil:
+        return step_tick + (max(tick - step_tick, 0) + self.step - 1) // self.step * self.step
+
+    cdef inline int32_t due(self) noexcept nogil:
+        """Give the first time at which a step has anything to do."""
+        return (self.pending.time + self.hold if self.pending.height else self.interval // 40) + 1
+
+    cdef int32_t on_step(self) noexcept nogil:
+        if self.pending.height:
+            return self.accept(&self.pending)
+        cdef Peak* reserve = &self.reserve
+        if reserve.height and self.now - reserve.time < self.refractory:
+            return 0
+        if reserve.height * 24 > self.level * 3 + self.noise * 8 + reserve.background * 16:
+            return self.accept(reserve)
+        cdef int32_t lost = self.interval // 64 + self.second * 5 // 4
+        if self.now <= lost:
+            return 0
+        if reserve.height * 2 > reserve.background * 5:
+            self.level, self.tallest, self.noise = reserve.height, 0, 0
+            return self.accept(reserve)
+        reserve.height = reserve.time = 0
+        self.now = lost
+        return 0
+
+    cdef inline int32_t on_peak(self, Peak peak) noexcept nogil:
+        cdef int32_t word = 0
+        if self.pending.height and self.pending_outlasts(peak):
+            word = self.accept(&self.pending)
+        peak.time = self.now
+        cdef int32_t fit = self.fit(peak)
+        if fit > self.pending_fit:
+            if not self.is_edge(peak.newest):
+                self.pending, self.pending_fit = peak, fit
+        elif not self.pending.height and peak.height > self.reserve.height:
+            if not self.is_edge(peak.newest):
+                self.reserve = peak
+        return word
+
+    cdef inline bint pending_outlasts(self, Peak peak) noexcept nogil:
+        cdef int32_t apart = self.now - self.pending.time
+        cdef int32_t lower = min(peak.height, self.pending.height)
+        cdef int32_t higher = max(peak.height, self.pending.height)
+        return apart >= self.refractory and (
+            apart > self.hold
+            or self.interval < self.second * 32
+            or (lower * 5 > higher * 3 and lower > peak.background + self.noise * 6)
+        )
+
+    cdef inline int32_t fit(self, Peak peak) noexcept nogil:
+        cdef int32_t level = self.level, noise = self.noise, height = peak.height
+        cdef int32_t threshold = min(((level * 9 + noise * 40) >> 6) + peak.background, level * 5 >> 3)
+        if height <= threshold or (self.now < self.t_wave and height * 4 <= self.last_height):
+            return 0
+        cdef int32_t phase = min(self.now, self.second * 4) * 4096 // self.interval
+        threshold += (threshold * 2 + noise * 5) * _clamp(54 - phase, 0, 16) >> 7
+        threshold = max(threshold, peak.background * 3 >> 1)
+        if height <= threshold:
+            return 0
+        threshold += noise * 3 * _clamp(phase - 70, 0, 64) >> 6
+        return min(height, level + ((height - level) >> 2)) * 256 // threshold + 1
+
+    cdef inline bint is_edge(self, const int32_t* newest) noexcept nogil:
+        cdef const int32_t* oldest = newest - self.span + 1
+        cdef int32_t drift = min(abs(newest[0] - newest[-2]), abs(oldest[0] - oldest[2]))
+        # An edge's ends lie 31/32 of its swing apart, which spares most peaks the scan.
+        if drift * 124 > abs(newest[0] - oldest[0]):
+            return False
+        cdef Shape shape = _shape(newest, self.span)
+        return max((shape.up + shape.down) * 32, drift * 128) <= shape.top - shape.bottom
+
+    cdef int32_t accept(self, Peak* peak) noexcept nogil:
+        cdef Shape shape = _shape(peak.newest, self.span)
+        cdef int32_t upward = (shape.up - shape.down) * 16 + self.lean * (shape.up + shape.down)
+        cdef int32_t sign = (upward > 0) - (upward < 0)
+        cdef int32_t age = (self.span - 1) * 32
+        if sign:
+            age = _apex_age(peak.newest, shape.top if sign > 0 else shape.bottom, sign)
+        self.lean = _clamp(self.lean + sign, -MOST_LEAN, MOST_LEAN)
+        self.learn(peak)
+        self.now -= peak.time
+        self.last_height = peak.height
+        self.pending.height = self.pending_fit = self.reserve.height = self.reserve.time = 0
+        return (
+            self.now * 64 + age
+            | min(self.last_height * 8 // peak.background, 63) << 16
+            | _quarter_octaves(self.last_height) << 22
+            | (self.level <= self.noise * 3) << 29
+        )
+
+    cdef inline void learn(self, const Peak* peak) noexcept nogil:
+        cdef int32_t height = peak.height, level = self.level
+        cdef int32_t change = min(peak.time * 64 - self.interval, self.interval)
+        change >>= 4 + (level <= self.noise * 3)
+        self.interval = min(self.interval + change, self.second * 96)
+        if min(height, self.tallest) > level * 2:
+            self.level = min(height, self.tallest)
+        else:
+            self.level += (min(height, level * 4) - level) >> (1 if peak == &self.reserve else 2)
+        self.tallest = max(height, self.tallest - (self.tallest >> 2))
+        if self.reserve.time < peak.time - self.guard:
+            change = self.reserve.height - self.noise
+            self.noise += max(change, change * 3) >> 3

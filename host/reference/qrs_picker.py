@@ -1,0 +1,178 @@
+"""Float twin of the QRS picker."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+
+CONTRAST_SHIFT = 16
+SIZE_SHIFT = 22
+CROWDED = 1 << 29
+_LEAST_BACKGROUND = 8
+_PRIMING_STEPS = 6
+
+
+@dataclass
+class _Peak:
+    height: float
+    background: float
+    tick: int
+    ecg: list[float]
+    """Newest first."""
+
+    @property
+    def excursions(self) -> tuple[float, float]:
+        """How far the ECG goes above both its ends, and below both."""
+        ends = self.ecg[0], self.ecg[-1]
+        return max(self.ecg) - max(ends), min(ends) - min(self.ecg)
+
+    @property
+    def is_edge(self) -> bool:
+        ecg = self.ecg
+        drift = min(abs(ecg[0] - ecg[2]), abs(ecg[-1] - ecg[-3]))
+        return max(32 * sum(self.excursions), 128 * drift) <= max(ecg) - min(ecg)
+
+    def apex_age(self, sign: int) -> float:
+        if not sign:
+            return (len(self.ecg) - 1) / 2
+        age = self.ecg.index(max(self.ecg) if sign > 0 else min(self.ecg))
+        newer, apex, older = self.ecg[age - 1 : age + 2]
+        return age - 0.5 + (apex - newer) / (2 * apex - newer - older)
+
+
+class _Picker:
+    def __init__(self, rate_hz: int) -> None:
+        self.rate_hz = rate_hz
+        self.refractory = (rate_hz * 19 + 50) // 100
+        self.hold = rate_hz * 31 // 100
+        self.last_tick = -1 - rate_hz * 4 // 5
+        self.interval = float(rate_hz * 4 // 5)
+        self.level = self.noise = self.tallest = self.last_height = self.pending_fit = 0.0
+        self.lean = 0
+        self.pending: _Peak | None = None
+        self.reserve: _Peak | None = None
+
+    def on_peak(self, peak: _Peak) -> int:
+        if peak.tick - self.last_tick < self.refractory:
+            return 0
+        word = 0
+        if self.pending and self._outlasts(self.pending, peak):
+            word = self._accept(self.pending, peak.tick)
+        fit = self._fit(peak)
+        if fit > self.pending_fit:
+            if not peak.is_edge:
+                self.pending, self.pending_fit = peak, fit
+        elif not self.pending and peak.height > self._reserve_height and not peak.is_edge:
+            self.reserve = peak
+        return word
+
+    def on_step(self, tick: int) -> int:
+        if self.pending:
+            return self._accept(self.pending, tick) if tick - self.pending.tick > self.hold else 0
+        reserve, waited = self.reserve, tick - self.last_tick
+        if waited <= 1.6 * self.interval or (reserve and tick - reserve.tick < self.refractory):
+            return 0
+        if reserve and reserve.height > self.level / 8 + (self.noise + 2 * reserve.background) / 3:
+            return self._accept(reserve, tick)
+        lost = int(self.interval) + self.rate_hz * 5 // 4
+        if waited > lost:
+            if reserve and reserve.height > 2.5 * reserve.background:
+                self.level, self.tallest, self.noise = reserve.height, 0, 0
+                return self._accept(reserve, tick)
+            self.reserve, self.last_tick = None, tick - lost
+        return 0
+
+    @property
+    def _reserve_height(self) -> float:
+        return self.reserve.height if self.reserve else 0
+
+    @property
+    def _crowded(self) -> bool:
+        return self.level <= 3 * self.noise
+
+    def _outlasts(self, pending: _Peak, peak: _Peak) -> bool:
+        apart = peak.tick - pending.tick
+        lower, higher = sorted((pending.height, peak.height))
+        return apart >= self.refractory and (
+            apart > self.hold
+            or self.interval < self.rate_hz / 2
+            or lower > max(0.6 * higher, peak.background + 6 * self.noise)
+        )
+
+    def _fit(self, peak: _Peak) -> float:
+        level, noise, waited = self.level, self.noise, peak.tick - self.last_tick
+        phase = 64 * waited / self.interval
+        threshold = min((9 * level + 40 * noise) / 64 + peak.background, 5 * level / 8)
+        threshold += (2 * threshold + 5 * noise) * min(max(54 - phase, 0), 16) / 128
+        threshold = max(threshold, 1.5 * peak.background)
+        is_t_wave = waited < self.rate_hz * 38 // 100 and 4 * peak.height <= self.last_height
+        if peak.height <= threshold or is_t_wave:
+            return 0
+        threshold += 3 * noise * min(max(phase - 70, 0), 64) / 64
+        return min(peak.height, level + (peak.height - level) / 4) / threshold
+
+    def _learn(self, peak: _Peak) -> None:
+        height, level = peak.height, self.level
+        change = min(peak.tick - self.last_tick - self.interval, self.interval)
+        self.interval += change / (32 if self._crowded else 16)
+        self.interval = min(self.interval, 1.5 * self.rate_hz)
+        if min(height, self.tallest) > 2 * level:
+            self.level = min(height, self.tallest)
+        else:
+            self.level += (min(height, 4 * level) - level) / (2 if peak is self.reserve else 4)
+        self.tallest = max(height, 0.75 * self.tallest)
+        if not self.reserve or peak.tick - self.reserve.tick > self.rate_hz // 10:
+            change = self._reserve_height - self.noise
+            self.noise += max(change, 3 * change) / 8
+
+    def _accept(self, peak: _Peak, tick: int) -> int:
+        up, down = peak.excursions
+        upward = up - down + self.lean * (up + down) / 16
+        sign = (upward > 0) - (upward < 0)
+        self.lean = min(max(self.lean + sign, -4), 4)
+        self._learn(peak)
+        self.last_tick, self.last_height = peak.tick, peak.height
+        self.pending, self.pending_fit, self.reserve = None, 0, None
+        mantissa, exponent = math.frexp(peak.height)
+        return (
+            round(64 * (tick - peak.tick + peak.apex_age(sign)))
+            + (min(int(8 * peak.height / peak.background), 63) << CONTRAST_SHIFT)
+            + (4 * (exponent - 3) + int(8 * mantissa) << SIZE_SHIFT)
+            + CROWDED * self._crowded
+        )
+
+
+def _backgrounds(envelope_at_steps: Floats) -> Floats:
+    """Give the background before the first step, and after each."""
+    floors = [floor := 0.0]
+    for seen, envelope in enumerate(envelope_at_steps.tolist()):
+        rise = envelope - floor
+        if seen < _PRIMING_STEPS:
+            floor += rise / (seen + 1)
+        else:
+            floor += rise / 8 if rise < 0 else min(rise, floor + 4 * _LEAST_BACKGROUND) / 16
+        floors.append(floor)
+    return np.array(floors) + _LEAST_BACKGROUND
+
+
+def qrs_picker(envelope: Floats, ecg: Floats, rate_hz: int, span: int) -> Floats:
+    """Give 0, or the word of a pick. Only the word's own fields are rounded."""
+    step = (rate_hz + 8) // 16
+    ticks = np.arange(len(envelope))
+    is_step = ticks % step == step - 1
+    backgrounds = _backgrounds(envelope[is_step])[ticks // step]
+    padded = np.concatenate([np.zeros(2), envelope])
+    heights = padded[1:-1]
+    is_peak = (heights > padded[:-2]) & (heights >= envelope) & (heights > backgrounds)
+    history = np.concatenate([np.zeros(span), ecg])
+    picker, words = _Picker(rate_hz), np.zeros(len(envelope))
+    for tick in np.flatnonzero(is_peak | is_step).tolist():
+        if is_peak[tick]:
+            recent = history[tick + span : tick : -1].tolist()
+            peak = _Peak(float(heights[tick]), float(backgrounds[tick]), tick, recent)
+            words[tick] = picker.on_peak(peak)
+        if is_step[tick] and (word := picker.on_step(tick)):
+            words[tick] = word
+    return words
