@@ -12,7 +12,7 @@ from ..firmware.chains import LANES
 from ..link.decoder import Decoder
 from ..link.frames import Frame, Hello, Status
 from ..link.timeline import Timeline, Track
-from ..recording import Channel, Recording, Signal
+from ..recording import Channel, Recording
 from .format import is_capture, read_header
 
 LARGEST_BYTES = 2 * 1024**3
@@ -55,10 +55,13 @@ def read_capture(path: str | Path) -> Recording:
         raise InputError(f"{path.name} is over the limit of 2 GB; record in shorter parts.")
     reader, timeline = CaptureReader(path), Timeline()
     samples: dict[str, array] = defaultdict(lambda: array("i"))
+    setups: dict[str, dict] = {}
     currents: list[tuple[float, float]] = []
     for frame in reader.frames():
         if placed := timeline.add(frame):
             samples[placed.block.channel].frombytes(placed.block.counts.T.tobytes())
+        elif isinstance(frame, Hello):
+            setups = frame.manifest["channels"] | setups
         elif isinstance(frame, Status) and currents[-1:] != [(frame.ir_ma, frame.red_ma)]:
             currents.append((frame.ir_ma, frame.red_ma))
     tracks = {name: timeline.tracks[name] for name in ("ecg", "ppg") if name in samples}
@@ -68,19 +71,29 @@ def read_capture(path: str | Path) -> Recording:
     channels: list[Channel] = []
     for name, track in tracks.items():
         rows = _lay_out(track, np.frombuffer(samples[name], np.int32), origin_s, path.name)
-        signal: Signal = "ecg" if name == "ecg" else "ppg"
-        pulse_down = True if name == "ppg" else None
-        channels += [
-            Channel(lane, row, track.fs_hz, "counts", signal, pulse_down)
-            for lane, row in zip(LANES[name], rows, strict=True)
-            if np.nanmax(row) > 0 or lane != "red"
-        ]
+        channels += _channels(name, rows, track.fs_hz, setups[name])
     notes = [_describe(name, track) for name, track in tracks.items()]
     if len(currents) > 1:
         notes.append(f"The LED currents changed {len(currents) - 1} times.")
     if reader.decoder.skipped_bytes:
         notes.append(f"{reader.decoder.skipped_bytes} damaged bytes were passed over.")
     return Recording(path.name, tuple(channels), notes=tuple(notes))
+
+
+def _channels(name: str, rows: np.ndarray, fs_hz: float, setup: dict) -> list[Channel]:
+    """Name the lanes. A sketch's lines may have been scaled, or have had one PPG column only."""
+    scale = setup.get("scale", 1)
+    rows /= scale
+    unit = "counts" if scale == 1 else ""
+    if name == "ecg":
+        return [Channel("ecg", rows[0], fs_hz, unit, "ecg")]
+    if not setup.get("raw", True):
+        return [Channel("ppg", rows[0], fs_hz, unit, "ppg")]
+    return [
+        Channel(lane, row, fs_hz, unit, "ppg", pulse_down=True)
+        for lane, row in zip(LANES[name], rows, strict=True)
+        if lane == "ir" or "scale" not in setup or np.nan_to_num(row).any()
+    ]
 
 
 def _lay_out(track: Track, values: np.ndarray, origin_s: float, name: str) -> np.ndarray:

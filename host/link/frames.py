@@ -14,11 +14,12 @@ from ..fixedpoint.codec import crc24
 
 _HELLO = struct.Struct("<BI")
 _STATUS = struct.Struct("<BBBBhI")
-_BLOCK = struct.Struct("<BBBBBII")
+BLOCK_HEADER = struct.Struct("<BBBBBII")
 _EVENT = struct.Struct("<BBi")
 _HOST_TIME = struct.Struct("<Q")
 _MA_PER_STEP = 0.2
 _SLOWEST_HZ, _FASTEST_HZ = 25, 1000
+_LARGEST_SCALE = 10**6
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,8 @@ def _hello(payload: bytes) -> Hello:
             raise TypeError("not a channel")
         if name != "timing" and not _SLOWEST_HZ <= setup["fs_hz"] <= _FASTEST_HZ:
             raise ValueError("rate out of range")
+        if not 1 <= setup.get("scale", 1) <= _LARGEST_SCALE:
+            raise ValueError("scale out of range")
     return Hello(bool(fresh), clock_us, manifest)
 
 
@@ -133,16 +136,16 @@ def _status(payload: bytes) -> Status:
 
 
 def _block(payload: bytes) -> Block:
-    number, flags, layout, count, stage_count, index, clock_us = _BLOCK.unpack_from(payload)
+    number, flags, layout, count, stage_count, index, clock_us = BLOCK_HEADER.unpack_from(payload)
     channel = protocol.CHANNELS[number]
     shift, width = divmod(layout, 16)
     if not count or not 2 <= width <= 4:
         raise ValueError("no samples")
-    digests_at = _BLOCK.size + count * len(LANES[channel]) * width
+    digests_at = BLOCK_HEADER.size + count * len(LANES[channel]) * width
     events_at = digests_at + 3 * stage_count
     if events_at > len(payload):
         raise ValueError("cut short")
-    counts = _unsigned(payload[_BLOCK.size : digests_at], width).reshape(-1, count)
+    counts = _unsigned(payload[BLOCK_HEADER.size : digests_at], width).reshape(-1, count)
     digests = tuple(_unsigned(payload[digests_at:events_at], 3).tolist())
     events = tuple(map(Event._make, _EVENT.iter_unpack(payload[events_at:])))
     return Block(channel, flags, index, clock_us, counts, shift, digests, events)
