@@ -15,7 +15,7 @@ from ..hw_sim.targets.board import SimulatedBoard
 from ..link.beat_log import BeatLog
 from ..link.diagnosis import sensor_trouble
 from ..link.frames import Block, Frame, Hello, Status
-from ..link.timeline import Timeline
+from ..link.timeline import Placed, Timeline
 from .mirror import Mirror
 from .origin import Origin
 from .result import ChannelReport, Mismatch
@@ -38,6 +38,7 @@ class Checker:
         self.problem: str | None = None
         self.checks_origin = simulated is not None
         self._board = board
+        self._last_checked: dict[str, Placed] = {}
         self._origins: dict[str, Origin] = {}
         self._logs: dict[str, deque] = {}
         if simulated:
@@ -58,8 +59,11 @@ class Checker:
             self.beat_logs[frame.channel].add(placed)
         if placed and frame.channel in self._origins and not self.problem:
             self.problem = self._origins[frame.channel].check(placed)
-        if not self.problem and (mismatch := self.mirrors[frame.channel].check(frame)):
+        mirror = self.mirrors[frame.channel]
+        if not self.problem and (mismatch := mirror.check(frame)):
             self.mismatch, self.problem = mismatch, str(mismatch)
+        if placed and mirror.following and not self.problem:
+            self._last_checked[frame.channel] = placed
 
     def unproved(self, channels: list[str]) -> str | None:
         """Name a channel on which nothing was compared: agreement on nothing proves nothing."""
@@ -74,11 +78,16 @@ class Checker:
         track, mirror = self.timeline.tracks[channel], self.mirrors[channel]
         beats = self.beat_logs[channel].beats(track)
         intervals_s = beats.intervals_s[beats.intervals_s > 0]
+        checked_until_s = 0.0
+        if last := self._last_checked.get(channel):
+            position = last.position + len(last.block) - 1
+            checked_until_s = track.spans_s()[last.run][0] + position / track.fs_hz
         return ChannelReport(
             fs_hz=track.nominal_fs_hz,
             measured_fs_hz=track.fs_hz,
             samples=track.sample_count,
             checked_samples=mirror.checked_samples,
+            checked_until_s=checked_until_s,
             stages=tuple(stage.name for stage in mirror.stages),
             beats=beats,
             heart_rate_bpm=60 / float(np.mean(intervals_s)) if len(intervals_s) else None,

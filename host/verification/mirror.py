@@ -36,6 +36,11 @@ class Mirror:
         self._next_index = 0
 
     @property
+    def following(self) -> bool:
+        """Say whether the host's kernels are in the same state as the board's."""
+        return self._chain is not None
+
+    @property
     def history_is_whole(self) -> bool:
         """Say whether `history` can bring a board to the present state."""
         return self._position <= _HISTORY_SAMPLES

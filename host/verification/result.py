@@ -50,6 +50,8 @@ class ChannelReport:
     samples: int
     checked_samples: int
     """The rest came whole, but between a lost frame and the restart of the kernels."""
+    checked_until_s: float
+    """When the last checked sample was taken."""
     stages: tuple[str, ...]
     beats: Beats
     heart_rate_bpm: float | None

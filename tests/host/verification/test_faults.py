@@ -16,7 +16,7 @@ def assert_recovered(result):
     assert result.problem is None
     for report in result.channels.values():
         assert report.checked_samples > report.samples / 3
-        assert not report.gaps_s or report.gaps_s[-1][1] < 0.75 * SECONDS + 3
+        assert report.checked_until_s > SECONDS - 0.5
     beats = result.channels["ecg"].beats
     assert beats.times_s[-1] > SECONDS - 2
 
