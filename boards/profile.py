@@ -50,6 +50,7 @@ class Ppg:
     range_na: int = _one_of(2048, 4096, 8192, 16384, default=16384)
     detector: str = "default"
     features: tuple[str, ...] = _one_of("contact", "led", "oximetry", "hrv", default=())
+    finger_counts: int = _between(1024, 65_536, default=8192)
     spo2_calibration: tuple[float, ...] = _between(-300, 300, default=(110.0, -25.0, 0.0))
 
 

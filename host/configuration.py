@@ -50,6 +50,8 @@ def channel_setups(board: Board) -> dict[str, Setup]:
                 setups[signal]["features"] = list(table.features)
     if board.ecg and "classes" in board.ecg.features:
         setups["ecg"]["weights"] = _weights(board.ecg.model)
+    if board.ppg and {"contact", "led", "oximetry"} & set(board.ppg.features):
+        setups["ppg"]["finger_counts"] = board.ppg.finger_counts
     if board.ppg and "oximetry" in board.ppg.features:
         setups["ppg"]["spo2_calibration"] = [round(100 * k) for k in board.ppg.spo2_calibration]
     if board.arrival_time and board.ecg and board.ppg:

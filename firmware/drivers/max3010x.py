@@ -56,8 +56,8 @@ class Max3010x:
         self._views = [view[:size] for size in range(len(view) + 1)]
         self.part = PARTS[0]
         self.part_id = 0
-        self.ir_current = sensor["ir_current"]
-        self.red_current = sensor["red_current"]
+        self._first_currents = (sensor["ir_current"], sensor["red_current"])
+        self.ir_current, self.red_current = self._first_currents
         self.temperature = protocol.NO_TEMPERATURE
         # When the last `read` looked at the pointers, and whether samples were lost after it.
         self.clock_us = 0
@@ -113,9 +113,12 @@ class Max3010x:
         return count if self._read_byte(part.enable_register) == enabled else SETTINGS_LOST
 
     def scale_currents(self, ir_sixteenths: int, red_sixteenths: int) -> bool:
-        """Multiply the LED currents, by one step at least. Say whether either changed."""
-        ir_current = self._scaled(self.ir_current, ir_sixteenths)
-        red_current = self._scaled(self.red_current, red_sixteenths)
+        """Multiply the LED currents, by one step at least. Say whether either changed.
+
+        A factor of 0 brings back the profile's current.
+        """
+        ir_current = self._scaled(self.ir_current, ir_sixteenths, self._first_currents[0])
+        red_current = self._scaled(self.red_current, red_sixteenths, self._first_currents[1])
         if ir_current == self.ir_current and red_current == self.red_current:
             return False
         self.ir_current = ir_current
@@ -123,7 +126,9 @@ class Max3010x:
         self._write_currents()
         return True
 
-    def _scaled(self, current: int, sixteenths: int) -> int:
+    def _scaled(self, current: int, sixteenths: int, first: int) -> int:
+        if not sixteenths:
+            return self.part.currents[nearest_code(self.part, first)]
         if sixteenths == _KEEP_CURRENT:
             return current
         now = nearest_code(self.part, current)

@@ -1,5 +1,6 @@
 """Read a capture, however it ended."""
 
+import math
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
@@ -67,7 +68,7 @@ def read_capture(path: str | Path) -> Recording:
     tracks = {name: timeline.tracks[name] for name in ("ecg", "ppg") if name in samples}
     if not tracks:
         raise InputError(f"{path.name} holds no samples; check the board with dicrotic doctor.")
-    origin_s = min(track.spans_s()[0][0] for track in tracks.values())
+    origin_s = _origin_s(list(tracks.values()))
     channels: list[Channel] = []
     for name, track in tracks.items():
         rows = _lay_out(track, np.frombuffer(samples[name], np.int32), origin_s, path.name)
@@ -78,6 +79,14 @@ def read_capture(path: str | Path) -> Recording:
     if reader.decoder.skipped_bytes:
         notes.append(f"{reader.decoder.skipped_bytes} damaged bytes were passed over.")
     return Recording(path.name, tuple(channels), notes=tuple(notes))
+
+
+def _origin_s(tracks: list[Track]) -> float:
+    """Start on the slowest channel's grid, where rounding to a sample would cost the most."""
+    earliest_s = min(track.spans_s()[0][0] for track in tracks)
+    slowest = min(tracks, key=lambda track: track.nominal_fs_hz)
+    start_s = slowest.spans_s()[0][0]
+    return start_s - math.ceil((start_s - earliest_s) * slowest.fs_hz) / slowest.fs_hz
 
 
 def _channels(name: str, rows: np.ndarray, fs_hz: float, setup: dict) -> list[Channel]:

@@ -24,6 +24,7 @@ averaging = 4
 range_na = 4096
 detector = "default"
 features = []
+finger_counts = 4096
 spo2_calibration = [104, -17, 0]
 
 [ecg]
