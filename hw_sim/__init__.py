@@ -2,6 +2,9 @@
 
 from .bench import Bench
 from .faults import FAULT_NAMES, Fault, parse_fault, random_schedule
+from .i2c.playback import TraceMismatchError
+from .i2c.trace import Trace
+from .i2c.transfer import Transfer
 from .recorded import RecordedSubject
 from .sensors.fifo import EmptyFifoError
 from .sensors.open_points import OpenPoints
@@ -17,6 +20,9 @@ __all__ = [
     "RecordedSubject",
     "Source",
     "Subject",
+    "Trace",
+    "TraceMismatchError",
+    "Transfer",
     "parse_fault",
     "random_schedule",
 ]

@@ -1,6 +1,7 @@
 """Everything around the microcontroller, wired together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from .adc import Adc
 from .checks import valid_seed
@@ -8,16 +9,15 @@ from .clock import Clock
 from .faults import Fault
 from .i2c.bus import Bus
 from .i2c.machine import MachineI2C
+from .i2c.smbus import QwiicI2C, SMBus
+from .i2c.trace import Trace
 from .line import Line
 from .scene import Scene
-from .sensors.max30100 import Max30100
-from .sensors.max30102 import Max30102
 from .sensors.open_points import OpenPoints
+from .sensors.parts import PARTS
 from .sensors.sensor import Sensor
 from .source import Source
 from .timeline import Timeline
-
-PARTS: dict[str, type[Sensor]] = {"max30100": Max30100, "max30102": Max30102}
 
 
 class Bench:
@@ -49,6 +49,8 @@ class Bench:
             self.sensor = PARTS[sensor](self.clock, scene, timeline, swapped_leds, open_points)
         self.bus = Bus(self.clock, self.sensor, timeline, seed)
         self.i2c = MachineI2C(self.bus, self.clock)
+        self.smbus = SMBus(self.i2c)
+        self.qwiic = QwiicI2C(self.i2c)
         self.adc = Adc(scene, timeline, adc_bits)
         self.line = Line(self.clock, timeline, seed)
 
@@ -63,6 +65,16 @@ class Bench:
             self.sensor.add_fault(fault)
         else:
             self._timeline.add(fault)
+
+    @contextmanager
+    def trace(self) -> Iterator[Trace]:
+        """Record the bus traffic of a `with` block, in memory, whichever face it comes through."""
+        trace = Trace(self.sensor.name if self.sensor else None)
+        self.bus.logs.append(trace.transfers)
+        try:
+            yield trace
+        finally:
+            self.bus.logs = [log for log in self.bus.logs if log is not trace.transfers]
 
     def stall_end_us(self) -> int:
         """Now, or the end of the stall that the microcontroller is in."""

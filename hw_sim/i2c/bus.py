@@ -1,10 +1,12 @@
 """The I2C bus, byte by byte."""
 
 import random
+from dataclasses import replace
 
 from ..clock import Clock
 from ..sensors.sensor import ADDRESS, Sensor
 from ..timeline import Timeline
+from .transfer import Outcome, Transfer
 
 _RECOVERY_PULSES = 9
 _RELEASED, _HELD_LOW = b"\xff", b"\x00"
@@ -14,6 +16,7 @@ class Bus:
     """What an I2C controller sees. It takes no time: the caller keeps the clock."""
 
     def __init__(self, clock: Clock, sensor: Sensor | None, timeline: Timeline, seed: int) -> None:
+        self.logs: list[list[Transfer]] = []  # each gets every transfer
         self._clock = clock
         self._sensor = sensor
         self._timeline = timeline
@@ -48,6 +51,9 @@ class Bus:
         sensor = self._acknowledging()
         if sensor:
             sensor.begin(read)
+        for log in self.logs:
+            outcome: Outcome = "ok" if sensor else "stuck" if self.stuck else "nack"
+            log.append(Transfer(self._clock.now_us, address, read, outcome=outcome))
         return sensor is not None
 
     def write(self, byte: int) -> bool:
@@ -55,29 +61,42 @@ class Bus:
         sensor = None if self._reading else self._acknowledging()
         if sensor:
             sensor.write(byte)
+        if self.logs:
+            self._log(bytes([byte]) if sensor else b"", cut=sensor is None)
         return sensor is not None
 
     def read(self, ack: bool) -> int:
         """Receive a byte, and acknowledge it to ask for more. With no sender it is 0xFF."""
-        byte = self.read_burst(1)[0]
+        byte = self._receive(1)[0]
         if not ack:
             self._selected = None
         return byte
 
     def read_burst(self, count: int) -> bytes:
-        """Receive and acknowledge several bytes in one step."""
-        sensor = self._listening()
-        if sensor and self._reading:
-            return sensor.read(count)
-        return (_HELD_LOW if self.stuck else _RELEASED) * count
+        """Receive several bytes in one step; fewer if a `nack` fault breaks the transfer off."""
+        if not (count and self._glitch()):
+            return self._receive(count)
+        data = self._receive(self._random.randrange(count))
+        self._log(b"", cut=True)
+        return data
 
     def stop(self) -> None:
         """A STOP."""
         self._selected = None
 
-    def bytes_before_glitch(self, count: int) -> int:
-        """How much of a read gets through before a `nack` fault makes the controller give up."""
-        return self._random.randrange(count) if count and self._glitch() else count
+    def _receive(self, count: int) -> bytes:
+        sensor = self._listening()
+        if sensor and self._reading:
+            data = sensor.read(count)
+        else:
+            data = (_HELD_LOW if self.stuck else _RELEASED) * count
+        self._log(data, cut=False)
+        return data
+
+    def _log(self, data: bytes, cut: bool) -> None:
+        for log in self.logs:
+            if log and log[-1].outcome == "ok":
+                log[-1] = replace(log[-1], data=log[-1].data + data, outcome="cut" if cut else "ok")
 
     def _listening(self) -> Sensor | None:
         if self._selected and (self.stuck or not self._selected.powered):

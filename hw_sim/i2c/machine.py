@@ -4,14 +4,25 @@ import errno
 import math
 import os
 from collections.abc import Iterable
+from typing import Protocol
 
 from ..clock import Clock
-from .bus import Bus
 
 Buffer = bytes | bytearray | memoryview
 
 _BIT_US = 2.5  # 400 kHz
 _TIMEOUT_US = 50_000  # MicroPython's default
+
+
+class Wires(Protocol):
+    """What lies behind the face: the simulated bus, or a trace that is played back."""
+
+    @property
+    def stuck(self) -> bool: ...
+    def start(self, address: int, read: bool) -> bool: ...
+    def write(self, byte: int) -> bool: ...
+    def read_burst(self, count: int) -> bytes: ...
+    def stop(self) -> None: ...
 
 
 class MachineI2C:
@@ -21,7 +32,7 @@ class MachineI2C:
     ETIMEDOUT for a stuck bus.
     """
 
-    def __init__(self, bus: Bus, clock: Clock) -> None:
+    def __init__(self, bus: Wires, clock: Clock) -> None:
         self._bus = bus
         self._clock = clock
 
@@ -47,7 +58,7 @@ class MachineI2C:
         if nbytes < 0:
             raise ValueError(f"Cannot read {nbytes} bytes; ask for 0 or more.")
         self._start(addr, read=True)
-        data = self._bus.read_burst(self._bus.bytes_before_glitch(nbytes))
+        data = self._bus.read_burst(nbytes)
         self._finish(len(data), stop or len(data) < nbytes)
         if len(data) < nbytes:
             raise _error(errno.EIO)
@@ -60,11 +71,11 @@ class MachineI2C:
 
     def writeto_mem(self, addr: int, memaddr: int, buf: Buffer, *, addrsize: int = 8) -> None:
         """Write registers from `memaddr` on."""
-        self._write_all(addr, memaddr.to_bytes(addrsize // 8) + bytes(buf), stop=True)
+        self._write_all(addr, _pointer(memaddr, addrsize) + bytes(buf), stop=True)
 
     def readfrom_mem(self, addr: int, memaddr: int, nbytes: int, *, addrsize: int = 8) -> bytes:
         """Read registers from `memaddr` on, with a repeated START."""
-        self._write_all(addr, memaddr.to_bytes(addrsize // 8), stop=False)
+        self._write_all(addr, _pointer(memaddr, addrsize), stop=False)
         return self.readfrom(addr, nbytes)
 
     def readfrom_mem_into(
@@ -84,6 +95,8 @@ class MachineI2C:
             raise _error(errno.EIO)
 
     def _start(self, address: int, read: bool) -> None:
+        if not 0 <= address < 0x80:
+            raise ValueError(f"{address:#x} is no 7-bit address; leave out the read/write bit.")
         if self._bus.start(address, read):
             return
         stuck = self._bus.stuck
@@ -97,6 +110,12 @@ class MachineI2C:
             self._bus.stop()
         bits = 1 + 9 * (1 + data_bytes) + stop
         self._clock.now_us += math.ceil(bits * _BIT_US)
+
+
+def _pointer(register: int, bits: int) -> bytes:
+    if bits not in (8, 16, 24, 32) or not 0 <= register < 1 << bits:
+        raise ValueError(f"The register address {register:#x} does not fit addrsize={bits}.")
+    return register.to_bytes(bits // 8)
 
 
 def _error(number: int) -> OSError:
