@@ -1,0 +1,33 @@
+"""Heart rate variability and stress, from beat intervals in seconds. NaN marks a gap."""
+
+from .agreement import Agreement, bland_altman, pair_intervals
+from .cleaning import Cleaned, clean_beats, clean_intervals
+from .measures import Hrv, measure_hrv
+from .norms import Norm, NormComparison, compare_with_norm, find_norm
+from .series import Variability, variability
+from .spectrum import Spectrum, SpectrumSettings, power_spectrum
+from .stress import Pss10, Stress, pss10_score, stress_score
+
+__all__ = [
+    "Agreement",
+    "Cleaned",
+    "Hrv",
+    "Norm",
+    "NormComparison",
+    "Pss10",
+    "Spectrum",
+    "SpectrumSettings",
+    "Stress",
+    "Variability",
+    "bland_altman",
+    "clean_beats",
+    "clean_intervals",
+    "compare_with_norm",
+    "find_norm",
+    "measure_hrv",
+    "pair_intervals",
+    "power_spectrum",
+    "pss10_score",
+    "stress_score",
+    "variability",
+]

@@ -1,0 +1,122 @@
+"""The one cleaning pipeline. It only rejects: no interval is changed, moved or made up."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import Flags, Floats
+from ..beats import Beats
+from ..errors import InputError
+from .artefacts import find_artefacts
+from .inputs import as_timed_intervals
+from .rules import five_beat_rule, outside_gate
+
+Method = Literal["default", "none", "gate", "wide-gate", "five-beat"]
+
+PLAUSIBLE_S = (0.2, 3.0)
+GATE_HALF_WIDTH_S = {"gate": 0.15, "wide-gate": 0.3}
+KEPT = "kept"
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """Every interval, with what the cleaning made of it."""
+
+    method: Method
+    times_s: Floats
+    """When each interval ends."""
+    raw_s: Floats
+    verdicts: NDArray[np.str_]
+    """One of kept, gap, doubtful, implausible, extra, ectopic, missed, outlier and edge."""
+    start_s: float
+    end_s: float
+
+    @property
+    def kept(self) -> Flags:
+        """True for each interval that passed."""
+        return self.verdicts == KEPT
+
+    @property
+    def intervals_s(self) -> Floats:
+        """The intervals, with NaN for the rejected, so that no difference spans one."""
+        return np.where(self.kept, self.raw_s, np.nan)
+
+    @property
+    def rejected(self) -> dict[str, int]:
+        """How many intervals were left out, by verdict."""
+        verdicts, counts = np.unique(self.verdicts[~self.kept], return_counts=True)
+        return dict(zip(verdicts.tolist(), counts.tolist(), strict=True))
+
+    @property
+    def coverage_percent(self) -> float:
+        """The share of the time from `start_s` to `end_s` that lies in kept intervals."""
+        if self.end_s <= self.start_s:
+            return 0.0
+        ends_s = self.times_s[self.kept]
+        covered_s = np.minimum(self.raw_s[self.kept], ends_s - self.start_s).sum()
+        return round(100 * float(covered_s) / (self.end_s - self.start_s), 6)
+
+    def between(self, start_s: float, end_s: float) -> "Cleaned":
+        """Give the intervals that end after `start_s`, up to and including `end_s`."""
+        part = slice(*np.searchsorted(self.times_s, (start_s, end_s), side="right"))
+        return Cleaned(
+            self.method, self.times_s[part], self.raw_s[part], self.verdicts[part], start_s, end_s
+        )
+
+
+def clean_intervals(
+    intervals_s: ArrayLike,
+    method: Method = "default",
+    *,
+    times_s: ArrayLike | None = None,
+    doubtful: Flags | None = None,
+    period_s: float | None = None,
+) -> Cleaned:
+    """Judge each interval. NaN marks a gap.
+
+    The default method also rejects the intervals marked `doubtful`. The gates centre on
+    `period_s`, the dominant period of the waveform, or without it on the median interval.
+    """
+    intervals, times = as_timed_intervals(intervals_s, times_s)
+    if method not in get_args(Method):
+        raise InputError(f"There is no cleaning {method!r}; choose {', '.join(get_args(Method))}.")
+    if doubtful is not None and len(doubtful) != len(intervals):
+        raise InputError("doubtful and intervals_s differ in length; pass one flag an interval.")
+    flags = {"gap": np.isnan(intervals)}
+    if method == "default":
+        flags |= _default_flags(intervals, doubtful)
+    elif method == "five-beat":
+        flags["outlier"], flags["edge"] = five_beat_rule(intervals)
+    elif method != "none":
+        flags["outlier"] = outside_gate(intervals, GATE_HALF_WIDTH_S[method], period_s)
+    verdicts = np.select(list(flags.values()), list(flags), KEPT)
+    start_s, end_s = (times[0] - np.nansum(intervals[:1]), times[-1]) if len(times) else (0, 0)
+    return Cleaned(method, times, intervals, verdicts, float(start_s), float(end_s))
+
+
+def clean_beats(
+    beats: Beats, method: Method = "default", *, period_s: float | None = None
+) -> Cleaned:
+    """Judge the intervals between detected beats. A doubtful beat spoils both of its own."""
+    return clean_intervals(
+        beats.intervals_s,
+        method,
+        times_s=beats.times_s[1:],
+        doubtful=~(beats.good[1:] & beats.good[:-1]),
+        period_s=period_s,
+    )
+
+
+def _default_flags(intervals_s: Floats, doubtful: Flags | None) -> dict[str, Flags]:
+    flags = {
+        "doubtful": np.zeros(len(intervals_s), bool) if doubtful is None else doubtful > 0,
+        "implausible": (intervals_s < PLAUSIBLE_S[0]) | (intervals_s > PLAUSIBLE_S[1]),
+    }
+    # Very short intervals stay in view, because they show where an extra beat split a true one.
+    judged = ~flags["doubtful"] & (intervals_s <= PLAUSIBLE_S[1])
+    for verdict, found in find_artefacts(intervals_s[judged]).items():
+        flags[verdict] = np.zeros(len(intervals_s), bool)
+        flags[verdict][judged] = found
+    return flags
