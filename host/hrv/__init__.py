@@ -2,6 +2,7 @@
 
 from .agreement import Agreement, bland_altman, pair_intervals
 from .cleaning import Cleaned, clean_beats, clean_intervals
+from .device import DeviceReport, decode_reports
 from .measures import Hrv, measure_hrv
 from .norms import Norm, NormComparison, compare_with_norm, find_norm
 from .series import Variability, variability
@@ -11,6 +12,7 @@ from .stress import Pss10, Stress, pss10_score, stress_score
 __all__ = [
     "Agreement",
     "Cleaned",
+    "DeviceReport",
     "Hrv",
     "Norm",
     "NormComparison",
@@ -23,6 +25,7 @@ __all__ = [
     "clean_beats",
     "clean_intervals",
     "compare_with_norm",
+    "decode_reports",
     "find_norm",
     "measure_hrv",
     "pair_intervals",
