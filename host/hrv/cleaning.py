@@ -10,7 +10,7 @@ from ..arrays import Flags, Floats
 from ..beats import Beats
 from ..errors import InputError
 from .artefacts import find_artefacts
-from .inputs import as_timed_intervals
+from .inputs import as_flags, as_timed_intervals
 from .rules import five_beat_rule, outside_gate
 
 Method = Literal["default", "none", "gate", "wide-gate", "five-beat"]
@@ -72,21 +72,20 @@ def clean_intervals(
     *,
     times_s: ArrayLike | None = None,
     doubtful: Flags | None = None,
+    ectopic: Flags | None = None,
     period_s: float | None = None,
 ) -> Cleaned:
     """Judge each interval. NaN marks a gap.
 
-    The default method also rejects the intervals marked `doubtful`. The gates centre on
-    `period_s`, the dominant period of the waveform, or without it on the median interval.
+    The default method also rejects the intervals flagged `doubtful` or `ectopic`. The gates
+    centre on `period_s`, the dominant period of the waveform, or else on the median interval.
     """
     intervals, times = as_timed_intervals(intervals_s, times_s)
     if method not in get_args(Method):
         raise InputError(f"There is no cleaning {method!r}; choose {', '.join(get_args(Method))}.")
-    if doubtful is not None and len(doubtful) != len(intervals):
-        raise InputError("doubtful and intervals_s differ in length; pass one flag an interval.")
     flags = {"gap": np.isnan(intervals)}
     if method == "default":
-        flags |= _default_flags(intervals, doubtful)
+        flags |= _default_flags(intervals, doubtful, ectopic)
     elif method == "five-beat":
         flags["outlier"], flags["edge"] = five_beat_rule(intervals)
     elif method != "none":
@@ -109,14 +108,17 @@ def clean_beats(
     )
 
 
-def _default_flags(intervals_s: Floats, doubtful: Flags | None) -> dict[str, Flags]:
+def _default_flags(
+    intervals_s: Floats, doubtful: Flags | None, ectopic: Flags | None
+) -> dict[str, Flags]:
+    count = len(intervals_s)
     flags = {
-        "doubtful": np.zeros(len(intervals_s), bool) if doubtful is None else doubtful > 0,
+        "doubtful": as_flags(doubtful, count),
         "implausible": (intervals_s < PLAUSIBLE_S[0]) | (intervals_s > PLAUSIBLE_S[1]),
+        "ectopic": as_flags(ectopic, count),
     }
     # Very short intervals stay in view, because they show where an extra beat split a true one.
-    judged = ~flags["doubtful"] & (intervals_s <= PLAUSIBLE_S[1])
+    judged = ~flags["doubtful"] & ~flags["ectopic"] & (intervals_s <= PLAUSIBLE_S[1])
     for verdict, found in find_artefacts(intervals_s[judged]).items():
-        flags[verdict] = np.zeros(len(intervals_s), bool)
-        flags[verdict][judged] = found
+        flags.setdefault(verdict, np.zeros(count, dtype=bool))[judged] = found
     return flags

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..errors import InputError
 
 LONGEST_TYPICAL_INTERVAL_S = 10.0
@@ -36,6 +36,14 @@ def as_times(times_s: ArrayLike, count: int) -> Floats:
     if np.isnan(times).any() or (np.diff(times) < 0).any():
         raise InputError("times_s holds NaN or runs backwards; pass rising times.")
     return times
+
+
+def as_flags(flags: ArrayLike | None, count: int) -> Flags:
+    """Give a fresh row of `count` flags; None sets none of them."""
+    row = np.zeros(count, dtype=bool) if flags is None else np.array(flags, dtype=bool)
+    if row.shape != (count,):
+        raise InputError(f"There are {row.size} flags for {count} intervals; pass one for each.")
+    return row
 
 
 def as_timed_intervals(intervals_s: ArrayLike, times_s: ArrayLike | None) -> tuple[Floats, Floats]:

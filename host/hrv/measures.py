@@ -16,6 +16,25 @@ from .spectrum import DEFAULT_SETTINGS, Spectrum, SpectrumSettings, power_spectr
 
 Convention = Literal["thesis", "neurokit2"]
 
+# The usual name and the unit of each figure in `Hrv`.
+MEASURES = {
+    "mean_hr_bpm": ("Mean rate", "bpm"),
+    "mean_nn_ms": ("Mean interval", "ms"),
+    "sdnn_ms": ("SDNN", "ms"),
+    "rmssd_ms": ("RMSSD", "ms"),
+    "pnn50_percent": ("pNN50", "%"),
+    "amo_percent": ("AMo", "%"),
+    "medsd_ms": ("MedSD", "ms"),
+    "sd1_ms": ("SD1", "ms"),
+    "sd2_ms": ("SD2", "ms"),
+    "triangular_index": ("Triangular index", ""),
+    "sdann_ms": ("SDANN", "ms"),
+    "sdnn_index_ms": ("SDNN index", "ms"),
+    "vlf_ms2": ("VLF", "ms²"),
+    "lf_ms2": ("LF", "ms²"),
+    "hf_ms2": ("HF", "ms²"),
+    "lf_hf_ratio": ("LF/HF", ""),
+}
 SHORTEST_S = 30
 SHORTEST_TRIANGULAR_S = 100
 FEWEST_DIFFERENCES = 8

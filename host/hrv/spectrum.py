@@ -67,7 +67,7 @@ def power_spectrum(
     usable = durations_s >= min(SHORTEST_RUN_S.values())
     densities = np.array([_welch(runs[i], settings) for i in np.flatnonzero(usable)])
     weights = durations_s[usable]
-    frequencies_hz = np.fft.rfftfreq(_transform_length(settings), 1 / settings.resample_hz)
+    frequencies_hz = np.linspace(0, settings.resample_hz / 2, _transform_length(settings) // 2 + 1)
 
     powers: dict[str, float] = {}
     reasons: dict[str, str] = {}

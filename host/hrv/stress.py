@@ -14,8 +14,9 @@ MEDSD_BASELINE_MS = 50
 NORMAL_PERCENT = (30, 70)
 COLOURS = {"low": "blue", "normal": "green", "high": "red"}
 LIMITS = (
-    "Not a medical device. The score was compared with one commercial app and the PSS-10 in 16 "
-    "volunteers, with errors of about 20 points, and never with an ECG or a clinical measure."
+    "Not a medical device. The score is meant for 1 to 2 min seated and still. It was compared "
+    "with one commercial app and the PSS-10 in 16 volunteers, with errors of about 20 points, and "
+    "never with an ECG or a clinical measure."
 )
 PSS_ITEMS = 10
 PSS_TOP_ANSWER = 4
