@@ -1,0 +1,9 @@
+"""Everything that one recording can give, as `dicrotic analyze` shows it."""
+
+from .forms import as_json, as_row
+from .norm_tables import read_norms
+from .options import Options
+from .result import Analysis
+from .run import analyze
+
+__all__ = ["Analysis", "Options", "analyze", "as_json", "as_row", "read_norms"]

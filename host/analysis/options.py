@@ -1,0 +1,58 @@
+"""What to analyse, and how."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from ..errors import InputError
+from ..hrv.cleaning import Method
+from ..hrv.norms import Norm
+from ..hrv.spectrum import DEFAULT_SETTINGS, SpectrumSettings
+from ..natural_time.measures import USUAL_SCALES
+
+PROTOCOLS_S = (60, 120)
+SHORTEST_WINDOW_S = 10
+SHORTEST_STEP_S = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The flags of `dicrotic analyze`."""
+
+    channel: str | None = None
+    signal: Literal["ppg", "ecg"] | None = None
+    detector: str = "default"
+    clean: Method = "default"
+    start_s: float = 0.0
+    end_s: float | None = None
+    protocol_s: int | None = None
+    """60 or 120: a timed measurement from `start_s`, which must be whole and mostly clean."""
+    window_s: float | None = None
+    step_s: float | None = None
+    """From one window to the next; by default their length."""
+    spectrum: SpectrumSettings = DEFAULT_SETTINGS
+    norm: Norm | None = None
+    pss10_answers: tuple[int, ...] | None = None
+    scales: tuple[int, ...] = USUAL_SCALES
+    shuffles: int = 0
+    seed: int = 0
+    block_intervals: int | None = None
+    svm: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.start_s < math.inf:
+            raise InputError("--start is out of range; give seconds from 0.")
+        if self.end_s is not None and not self.end_s > self.start_s:
+            raise InputError("--end is not after --start; give a later time.")
+        if self.protocol_s is not None:
+            if self.protocol_s not in PROTOCOLS_S:
+                raise InputError(f"There is no {self.protocol_s} s protocol; choose 60 or 120.")
+            if self.end_s is not None:
+                raise InputError("--protocol sets the end itself; leave out --end.")
+        if self.window_s is not None and not SHORTEST_WINDOW_S <= self.window_s < math.inf:
+            raise InputError(f"--window is out of range; give {SHORTEST_WINDOW_S} s or more.")
+        if self.step_s is not None:
+            if self.window_s is None:
+                raise InputError("--step moves a window; add --window.")
+            if not SHORTEST_STEP_S <= self.step_s < math.inf:
+                raise InputError(f"--step is out of range; give {SHORTEST_STEP_S} s or more.")

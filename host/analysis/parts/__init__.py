@@ -1,0 +1,25 @@
+"""The parts of an analysis, a module a topic.
+
+A part takes the analysis so far and the source. It gives the field of `Analysis` that has its
+name, gives None if it was not asked for, or raises `Unavailable`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from ..result import Analysis
+from ..source import Source
+from . import agreement, hrv, natural_time
+
+# In order: a part may read those before it.
+PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
+    "hrv": hrv.measures,
+    "stress": hrv.stress,
+    "norms": hrv.norms,
+    "pss10": hrv.pss10,
+    "natural_time": natural_time.measures,
+    "natural_time_labels": natural_time.labels,
+    "natural_time_blocks": natural_time.blocks,
+    "agreement": agreement.ppg_against_ecg,
+}
+WINDOW_PARTS = ("hrv", "stress", "natural_time")

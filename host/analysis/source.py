@@ -1,0 +1,92 @@
+"""From a recording to cleaned intervals, which every part starts from."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ..beats import Beats
+from ..detection import channel_beats
+from ..errors import InputError
+from ..files import pick_channel
+from ..hrv import Cleaned, clean_beats, clean_intervals
+from ..hrv.cleaning import GATE_HALF_WIDTH_S
+from ..hrv.rules import dominant_period_s
+from ..recording import Channel, Recording
+from .options import Options
+
+# WFDB's codes for beats that start in the sinus node, and for beats of unknown kind.
+_NOT_ECTOPIC = tuple("NLRBQ?")
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One channel's beats, or a list of intervals, cleaned over the stretch that was asked for."""
+
+    channel: Channel | None
+    beats: Beats | None
+    cleaned: Cleaned
+
+
+class Source:
+    """A recording whose beats are found once, and only in the channels that some part uses."""
+
+    def __init__(self, recording: Recording, options: Options) -> None:
+        self.options = options
+        if recording.channels or recording.rr_s is None:
+            self.recording, channel = pick_channel(recording, options.channel, options.signal)
+            self.main = self._detected(channel, options.detector)
+            self._tracks = {channel.signal: self.main}
+        else:
+            self.recording = recording
+            self.main = self._listed(recording)
+            self._tracks = {}
+
+    @property
+    def signal(self) -> Literal["ecg", "ppg"]:
+        """The kind of the main track. Intervals count as an ECG's unless the options say."""
+        kind = self.main.channel.signal if self.main.channel else self.options.signal or "ecg"
+        return "ecg" if kind == "ecg" else "ppg"
+
+    def track(self, signal: Literal["ecg", "ppg"]) -> Track | None:
+        """Give the main track if it is of this kind, else the best such channel's, if any."""
+        if signal not in self._tracks and any(c.signal == signal for c in self.recording.channels):
+            _, channel = pick_channel(self.recording, None, signal)
+            self._tracks[signal] = self._detected(channel, "default")
+        return self._tracks.get(signal)
+
+    def _stretch_s(self, duration_s: float) -> tuple[float, float]:
+        start_s, end_s = self.options.start_s, self.options.end_s
+        if start_s and start_s >= duration_s:
+            raise InputError(
+                f"{self.recording.name} ends at {duration_s:.1f} s; give an earlier --start."
+            )
+        if self.options.protocol_s:
+            end_s = start_s + self.options.protocol_s
+        return start_s, duration_s if end_s is None else min(end_s, duration_s)
+
+    def _detected(self, channel: Channel, detector: str) -> Track:
+        start_s, end_s = self._stretch_s(len(channel.samples) / channel.fs_hz)
+        beats = channel_beats(channel, detector)
+        inside = (beats.times_s >= start_s) & (beats.times_s <= end_s)
+        period_s = None
+        if self.options.clean in GATE_HALF_WIDTH_S and channel.signal != "ecg":
+            samples = channel.samples[round(start_s * channel.fs_hz) : round(end_s * channel.fs_hz)]
+            period_s = dominant_period_s(samples, channel.fs_hz)
+        chosen = replace(beats, times_s=beats.times_s[inside], good=beats.good[inside])
+        cleaned = clean_beats(chosen, self.options.clean, period_s=period_s)
+        return Track(channel, beats, cleaned.between(start_s, end_s))
+
+    def _listed(self, recording: Recording) -> Track:
+        intervals_s = np.asarray(recording.rr_s, dtype=np.float64)
+        times_s = np.nancumsum(intervals_s)
+        start_s, end_s = self._stretch_s(float(times_s.max(initial=0)))
+        inside = (times_s > start_s) & (times_s <= end_s)
+        ectopic = None
+        if recording.rr_symbols is not None:
+            odd = ~np.isin(recording.rr_symbols, _NOT_ECTOPIC)
+            ectopic = (odd[1:] | odd[:-1])[inside]
+        cleaned = clean_intervals(
+            intervals_s[inside], self.options.clean, times_s=times_s[inside], ectopic=ectopic
+        )
+        return Track(None, None, cleaned.between(start_s, end_s))

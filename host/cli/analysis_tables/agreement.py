@@ -1,0 +1,22 @@
+"""PPG intervals against ECG intervals."""
+
+from ...analysis import Analysis
+from .layout import explain_absence, figure, section
+
+TITLE = "PPG minus ECG intervals (Bland-Altman)"
+
+
+def show(analysis: Analysis) -> None:
+    """Print the bias and the limits of agreement."""
+    found = analysis.agreement
+    if found is None:
+        return explain_absence(analysis, "agreement", TITLE)
+    limits = f"{found.lower_limit_ms:.2f} to {found.upper_limit_ms:.2f}"
+    rows = (
+        ("Pairs", found.pairs, ""),
+        ("Bias", figure(found.bias_ms, 2), "ms"),
+        ("SD", figure(found.sd_ms, 2), "ms"),
+        ("95 % limits", limits, "ms"),
+        ("Correlation", figure(found.correlation, 3), ""),
+    )
+    section(TITLE, rows)
