@@ -3,10 +3,15 @@ import pytest
 
 from dicrotic import Channel
 from dicrotic.detection.lanes import to_lanes
+from dicrotic.firmware import events
 from dicrotic.firmware.chains import chain_for
 from dicrotic.hrv import decode_reports, measure_hrv
 from dicrotic.hrv.device_comparison import compare_hrv
 from dicrotic.hw_sim import Subject
+from dicrotic.link.frames import Block
+from dicrotic.link.session import Session
+from dicrotic.targets import simulate
+from support.firmware import plain_board
 from support.mirror import assert_mirrored
 
 SUBJECT = Subject(seed=3)
@@ -46,3 +51,11 @@ def test_a_window_that_would_overflow_is_refused():
     setup = {"signal": "ecg", "fs_hz": 250, "detector": "default", "features": ("hrv",)}
     with pytest.raises(ValueError, match="9 to 256"):
         chain_for({**setup, "hrv_intervals": 257})
+
+
+def test_a_simulated_board_sends_its_reports_over_the_link():
+    board = plain_board(ecg=False, features=("hrv",))
+    with simulate("micropython", board, Subject(heart_rate_bpm=90)) as port:
+        blocks = [frame for frame, _ in Session(port).frames(15) if isinstance(frame, Block)]
+    words = [word for block in blocks for kind, _, word in block.events if kind == events.HRV]
+    assert decode_reports(words)[-1].mean_hr_bpm == pytest.approx(90, abs=3)
