@@ -37,10 +37,10 @@ def could_be_intervals(values: Floats) -> bool:
     variances = np.array([change.var() for change in changes]) + 1e-12
     growth = variances[1:] / variances[:-1]
     low, middle, high = np.quantile(known, [0.005, 0.5, 0.995])
-    spiky = np.mean((changes[0] - changes[0].mean()) ** 4) > 8 * variances[0] ** 2
     wide = high - low > 0.5 * middle
     slow_wave = growth[3:].max() > 2.8
-    return not (slow_wave or (wide and growth.max() > 2.6) or (spiky and growth[:3].max() > 2.2))
+    complexes = growth[:3].max() > 1.5 and _spikes_recur(known)
+    return not (slow_wave or complexes or (wide and growth.max() > 2.6))
 
 
 def match_times(values: Floats, times: Floats) -> bool:
@@ -75,6 +75,16 @@ def from_beat_times(name: str, times: Floats) -> Recording:
     found = from_values(name, "", np.diff(times))
     notes = ("The values rise, so they are read as the times of beats.", *found.notes)
     return Recording(name, rr_s=found.rr_s, notes=notes)
+
+
+def _spikes_recur(values: Floats) -> bool:
+    """Tell brief, steep changes at even distances, as an ECG has."""
+    steepness = np.abs(values[3:] - values[:-3])
+    steep = np.flatnonzero(steepness > 0.6 * np.quantile(steepness, 0.998))
+    distances = np.diff(steep[np.diff(steep, prepend=-np.inf) > 25])
+    if len(distances) < 5 or len(steep) > 0.1 * len(values):
+        return False
+    return bool(np.median(np.abs(distances / np.median(distances) - 1)) < 0.1)
 
 
 def _time_unit_s(rr_s: Floats, times: Floats) -> float | None:

@@ -16,7 +16,7 @@ _RATE = re.compile(
     r"(?<![a-z])(fs|sr|sfreq|srate|sampl(e|ing)_?(rate|freq(uency)?)|^rate|^freq)(_?hz)?(?![a-z])",
     re.IGNORECASE,
 )
-_BLANK = re.compile(r"y|v|data|values?|samples|arr_\d+", re.IGNORECASE)
+_BLANK = re.compile(r"y|data|values?|samples|arr_\d+", re.IGNORECASE)
 _NOT_SIGNALS = ("beat_times_s", "gaps_s")
 
 
@@ -26,23 +26,24 @@ def from_arrays(name: str, arrays: Arrays, request: Request) -> Recording:
     series = {k: a for k, a in arrays.items() if a.ndim in (1, 2) and a.size > 1}
     # CapnoBase keeps labels and results under the same names as its signals.
     series = {k: a for k, a in series.items() if k.startswith("signal/")} or series
-    series = {k: a for k, a in series.items() if k not in _NOT_SIGNALS}
+    series = {k: a for k, a in series.items() if _title(k) not in _NOT_SIGNALS}
     if not series:
         raise InputError(f"{name} holds no numeric vector or matrix; save the samples as one.")
     if channels := _with_own_rates(name, series, rates_hz):
         return agreeing_with(Recording(name, channels), request)
     longest = max(max(array.shape) for array in series.values())
-    columns = []
-    for key, array in series.items():
-        if longest in array.shape:
-            columns += _columns(name, _title(key), array)
+    kept = {key: array for key, array in series.items() if longest in array.shape}
+    columns = [column for key in kept for column in _columns(name, _title(key), kept[key])]
+    others = ", ".join(key for key in series if key not in kept)
+    notes = [f"Shorter arrays are left out: {others[:200]}."] if others else []
     stated = set(rates_hz.values())
-    return from_columns(name, columns, request, [], stated.pop() if len(stated) == 1 else None)
+    return from_columns(name, columns, request, notes, stated.pop() if len(stated) == 1 else None)
 
 
 def _title(key: str) -> str:
     """Give 'pleth' for 'signal/pleth/y'."""
-    return next((part for part in reversed(key.split("/")) if not _BLANK.fullmatch(part)), "")
+    *_, parent, last = f"/{key}".split("/")
+    return parent if _BLANK.fullmatch(last) else last
 
 
 def _columns(name: str, title: str, array: Floats) -> list[Column]:

@@ -3,8 +3,10 @@
 import os
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
+from ..capture import is_capture, read_capture
 from ..errors import InputError
 from ..recording import Channel, Recording, Signal
 from . import containers
@@ -109,7 +111,7 @@ def _read_wfdb(source: str) -> Recording | None:
 
 def _read_file(path: Path, request: Request) -> Recording:
     start = head(path)
-    if not (_EDF_START.match(start) or start.startswith(tuple(_ARRAY_LOADERS))):
+    if not (is_capture(start) or _EDF_START.match(start) or start.startswith((*_ARRAY_LOADERS,))):
         if path.suffix.lower() in _BINARY_SUFFIXES:
             raise InputError(
                 f"{path.name} does not begin as a {path.suffix} file must; copy it again, or "
@@ -119,13 +121,15 @@ def _read_file(path: Path, request: Request) -> Recording:
     if not is_gzipped(path):
         return _read_binary(path, path.name, start, request)
     with tempfile.TemporaryDirectory() as folder:
-        unpacked = Path(folder, "unpacked")
+        unpacked = Path(folder, path.name)
         with unpacked.open("wb") as stream:
             stream.writelines(byte_blocks(path))
         return _read_binary(unpacked, path.name, start, request)
 
 
 def _read_binary(path: Path, name: str, start: bytes, request: Request) -> Recording:
+    if is_capture(start):
+        return agreeing_with(replace(read_capture(path), name=name), request)
     for magic, load in _ARRAY_LOADERS.items():
         if start.startswith(magic):
             return from_arrays(name, load(path, name), request)

@@ -1,0 +1,110 @@
+"""What the writers share: the content, its gaps, and whole-number forms of its samples."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Floats
+from ...beats import Beats
+from ...errors import InputError
+from ...recording import Channel, Recording
+
+_VALUES_JUDGED = 200_000
+_EXACT = 1e-12
+
+
+@dataclass(frozen=True)
+class Export:
+    """A recording, and perhaps the beats of one of its channels."""
+
+    recording: Recording
+    beats: Beats | None
+    channel: Channel | None
+
+    @property
+    def beat_times_s(self) -> Floats:
+        return np.empty(0) if self.beats is None else self.beats.times_s
+
+    @property
+    def rr_s(self) -> Floats:
+        if self.recording.rr_s is not None:
+            return self.recording.rr_s
+        if self.beats is None or len(self.beats) < 2:
+            raise InputError(
+                f"{self.recording.name} gives fewer than two beats, so there are no intervals to "
+                "write; check --channel and --signal."
+            )
+        return self.beats.intervals_s
+
+    def groups(self, fit: Callable[[float, float], bool]) -> list[list[Channel]]:
+        """Split the channels into files, that of the beats first.
+
+        `fit` says whether a rate can share a file with a lower one.
+        """
+        channels = self.recording.channels
+        bases_hz: list[float] = []
+        for rate_hz in sorted({each.fs_hz for each in channels}):
+            if not any(fit(rate_hz, base_hz) for base_hz in bases_hz):
+                bases_hz.append(rate_hz)
+        groups: dict[float, list[Channel]] = {base_hz: [] for base_hz in bases_hz}
+        for each in channels:
+            groups[next(base for base in bases_hz if fit(each.fs_hz, base))].append(each)
+        own_hz = self.channel.fs_hz if self.channel else None
+        return sorted(groups.values(), key=lambda group: all(c.fs_hz != own_hz for c in group))
+
+
+def gap_spans(samples: Floats) -> NDArray[np.intp]:
+    """Give rows of the first missing sample and the one after the last."""
+    return np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False)).reshape(-1, 2)
+
+
+def padded(samples: Floats, length: int) -> Floats:
+    """Lengthen with a gap."""
+    return np.pad(samples, (0, length - len(samples)), constant_values=np.nan)
+
+
+def exact_gain(values: Floats) -> float | None:
+    """Give a gain that makes whole numbers of finite `values`, as their converter's did."""
+    levels = np.unique(values[:: len(values) // _VALUES_JUDGED + 1])
+    gains = [10.0**digits for digits in range(10)]
+    if len(levels) > 1:
+        gains.append(float(f"{1 / np.diff(levels).min():.8g}"))
+    for gain in sorted(gain for gain in gains if gain >= 1):
+        if all(is_exact(part, np.round(part * gain) / gain) for part in (levels, values)):
+            return gain
+    return None
+
+
+def is_exact(values: Floats, stored: Floats) -> bool:
+    """Tell values that differ by floating-point rounding at most."""
+    return bool(np.abs(values - stored).max(initial=0) <= _EXACT * np.abs(values).max(initial=0))
+
+
+def rounding_notes(name: str, values: Floats, stored: Floats) -> list[str]:
+    """Say by how much storing has changed a channel, if at all."""
+    if is_exact(values, stored):
+        return []
+    error = np.abs(values - stored).max()
+    return [f"{name} is rounded by up to {error:.2g}; CSV and MAT keep every digit."]
+
+
+def ascii_text(text: str) -> str:
+    """Spell a name or unit with printable ASCII, as old formats demand."""
+    folded = unicodedata.normalize("NFKD", text).replace("μ", "u")
+    return re.sub(r"[^ -~]", "", folded).strip()
+
+
+def distinct(names: Iterable[str], width: int) -> list[str]:
+    """Cut names to a width, and number those that are empty or repeat."""
+    result: list[str] = []
+    for i, name in enumerate(names):
+        name = name[:width].strip() or f"ch{i}"
+        while name in result:
+            name = f"{name[: width - 5]}_{i}"
+            i += 1
+        result.append(name)
+    return result

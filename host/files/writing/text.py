@@ -1,0 +1,72 @@
+"""CSV tables and plain RR lists."""
+
+import csv
+import gzip
+import operator
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from ...arrays import Floats
+from ...recording import Channel
+from ..safe import spreadsheet_text
+from .export import Export, padded
+
+_ROWS_AT_ONCE = 50_000
+
+
+def write_intervals(path: Path, export: Export) -> list[str]:
+    """Write one interval a line, in ms, and nan for a gap."""
+    with _open(path) as stream:
+        _write_rows(stream, [np.round(export.rr_s * 1000, 6)])
+    return []
+
+
+def write_csv(path: Path, export: Export) -> list[str]:
+    """Write a table for each sample rate. Gaps are nan."""
+    if not export.recording.channels:
+        _write_table(path, ["rr_ms"], [np.round(export.rr_s * 1000, 6)])
+        return []
+    first, *others = export.groups(operator.eq)
+    _write_channels(path, first, None if export.beats is None else export.beat_times_s)
+    notes = []
+    for group in others:
+        cut = path.name.lower().rindex(".csv")
+        name = f"{path.name[:cut]}_{group[0].fs_hz:.9g}Hz{path.name[cut:]}"
+        _write_channels(path.with_name(name), group, None)
+        notes.append(f"A table has one rate, so {name} holds {', '.join(c.name for c in group)}.")
+    return notes
+
+
+def _write_channels(path: Path, channels: list[Channel], beat_times_s: Floats | None) -> None:
+    length, fs_hz = max(len(each.samples) for each in channels), channels[0].fs_hz
+    titles = ["time_s", *(f"{c.name} ({c.unit})" if c.unit else c.name for c in channels)]
+    columns = [np.round(np.arange(length) / fs_hz, 9)]
+    columns += [padded(each.samples, length) for each in channels]
+    if beat_times_s is not None:
+        marks = np.zeros(length)
+        marks[np.clip(np.round(beat_times_s * fs_hz).astype(np.intp), 0, length - 1)] = 1
+        titles.append("beat")
+        columns.append(marks)
+    _write_table(path, titles, columns)
+
+
+def _write_table(path: Path, titles: list[str], columns: list[Floats]) -> None:
+    with _open(path) as stream:
+        csv.writer(stream, lineterminator="\n").writerow(map(spreadsheet_text, titles))
+        _write_rows(stream, columns)
+
+
+def _write_rows(stream: TextIO, columns: list[Floats]) -> None:
+    """`repr` gives the shortest digits that read back as the same number."""
+    for start in range(0, len(columns[0]), _ROWS_AT_ONCE):
+        cells = (map(repr, column[start : start + _ROWS_AT_ONCE].tolist()) for column in columns)
+        text = "\n".join(map(",".join, zip(*cells, strict=True))) + "\n"
+        stream.write(text.replace(".0,", ",").replace(".0\n", "\n"))
+
+
+def _open(path: Path) -> TextIO:
+    if path.suffix.lower() == ".gz":
+        return gzip.open(path, "wt", compresslevel=6, encoding="utf-8", newline="")
+    return path.open("w", encoding="utf-8", newline="")

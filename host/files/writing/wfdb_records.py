@@ -1,0 +1,122 @@
+"""WFDB records, with beats as `.qrs` annotations and gaps as WFDB's invalid sample."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...recording import Channel
+from .export import Export, ascii_text, distinct, exact_gain, padded, rounding_notes
+
+_ANNOTATOR = "qrs"
+_INTERVAL_CLOCK_HZ = 1000
+_GAP_STAND_IN_S = 2.0
+_MAX_PER_FRAME = 1000
+_MAX_NAME = 60
+
+
+def write_wfdb(path: Path, export: Export) -> list[str]:
+    """Write one record, and another for rates that are no multiple of its frame rate."""
+    if not re.fullmatch(r"[\w-]+\.hea", path.name, re.ASCII):
+        raise InputError(
+            f"WFDB cannot name a record {path.name}; use letters, digits, - and _, then .hea."
+        )
+    if export.channel is None:
+        return _write_intervals(path, export)
+    first, *others = export.groups(_shares_frames)
+    notes = _write_signals(path, first)
+    for i, group in enumerate(others, start=2):
+        other = path.with_stem(f"{path.stem}_{i}")
+        held = ", ".join(each.name for each in group)
+        notes.append(f"The rates share no frame rate, so {other.name} holds {held}.")
+        notes += _write_signals(other, group)
+    if export.beats is not None:
+        fs_hz = export.channel.fs_hz
+        samples = np.round(export.beat_times_s * fs_hz).astype(np.int64)
+        _write_annotations(path, samples, ["N"] * len(samples), [0] * len(samples), fs_hz)
+    return notes
+
+
+def _shares_frames(rate_hz: float, frame_hz: float) -> bool:
+    ratio = rate_hz / frame_hz
+    return 1 <= round(ratio) <= _MAX_PER_FRAME and math.isclose(ratio, round(ratio), rel_tol=1e-9)
+
+
+def _write_signals(path: Path, channels: list[Channel]) -> list[str]:
+    import wfdb
+
+    frame_hz = min(each.fs_hz for each in channels)
+    per_frame = [round(each.fs_hz / frame_hz) for each in channels]
+    frames = max(math.ceil(len(c.samples) / n) for c, n in zip(channels, per_frame, strict=True))
+    gains, words, notes = [], [], []
+    for each, count in zip(channels, per_frame, strict=True):
+        known = each.samples[~np.isnan(each.samples)]
+        peak, gain = np.abs(known).max(initial=0), exact_gain(known)
+        if gain is None or peak * gain >= 2**31 - 1:
+            gain = 2.0 ** math.floor(math.log2((2**31 - 2) / peak))
+        notes += rounding_notes(each.name, known, np.round(known * gain) / gain)
+        gains.append(gain)
+        words.append(np.round(padded(each.samples, frames * count) * gain))
+    bits = 16 if all(not (np.abs(each) >= 2**15).any() for each in words) else 32
+    digital = [np.nan_to_num(each, nan=-(2 ** (bits - 1))).astype(np.int64) for each in words]
+    multi_rate = max(per_frame) > 1
+    wfdb.wrsamp(
+        path.stem,
+        fs=frame_hz,
+        units=[re.sub(r"[^\w/%^-]", "", ascii_text(each.unit)) or "NU" for each in channels],
+        sig_name=distinct((ascii_text(each.name) for each in channels), _MAX_NAME),
+        d_signal=None if multi_rate else np.column_stack(digital),
+        e_d_signal=digital if multi_rate else None,
+        samps_per_frame=per_frame if multi_rate else None,
+        fmt=[str(bits)] * len(channels),
+        adc_gain=gains,
+        baseline=[0] * len(channels),
+        write_dir=str(path.parent),
+    )
+    return notes
+
+
+def _write_intervals(path: Path, export: Export) -> list[str]:
+    """Write a record of annotations only."""
+    from ..wfdb_records import UNREADABLE
+
+    recording, gaps = export.recording, np.flatnonzero(np.isnan(export.rr_s))
+    steps_s = np.nan_to_num(export.rr_s, nan=_GAP_STAND_IN_S)
+    times_s = np.cumsum(np.concatenate([[recording.rr_start_s], steps_s]))
+    samples = np.round(times_s * _INTERVAL_CLOCK_HZ).astype(np.int64)
+    symbols = np.array(recording.rr_symbols or ["N"] * len(samples))
+    path.write_text(f"{path.stem} 0 {_INTERVAL_CLOCK_HZ} 0\n", encoding="ascii")
+    _write_annotations(
+        path,
+        np.insert(samples, gaps + 1, samples[gaps] + 1),
+        np.insert(symbols, gaps + 1, UNREADABLE[0]).tolist(),
+        np.insert(np.zeros_like(samples), gaps + 1, UNREADABLE[1]).tolist(),
+        _INTERVAL_CLOCK_HZ,
+    )
+    notes = rounding_notes("Each beat's time in s", times_s, samples / _INTERVAL_CLOCK_HZ)
+    if len(gaps):
+        notes.append(f"A gap's length is unknown; each is written as {_GAP_STAND_IN_S:g} s.")
+    return notes
+
+
+def _write_annotations(
+    path: Path, samples: NDArray[np.int64], symbols: list[str], subtypes: list[int], fs_hz: float
+) -> None:
+    import wfdb
+
+    if not len(samples):
+        # wfdb writes no empty file, and the beats of a replaced record must not stay.
+        path.with_suffix(f".{_ANNOTATOR}").write_bytes(b"\0\0")
+        return
+    wfdb.wrann(
+        path.stem,
+        _ANNOTATOR,
+        samples,
+        symbol=symbols,
+        subtype=np.array(subtypes),
+        fs=fs_hz,
+        write_dir=str(path.parent),
+    )

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+from dicrotic import InputError
+from dicrotic.files import read, read_channel
+
+RR_MS = np.round(900 + 90 * np.random.default_rng(3).standard_normal(155)).astype(int)
+TIMES_S = np.cumsum(RR_MS) / 1000
+POLAR = "[Params]\r\nVersion=106\r\nInterval={}\r\n\r\n[IntTimes]\r\n1\t2\r\n\r\n[HRData]\r\n"
+
+
+def joined(pattern, separator="\n", scale=1):
+    return separator.join(
+        pattern.format(v * scale, t=t) for v, t in zip(RR_MS, TIMES_S, strict=True)
+    )
+
+
+LISTS = {
+    "ms": joined("{}"),
+    "s": joined("{:.3f}", scale=1e-3),
+    "decimal commas": joined("{:.3f}", scale=1e-3).replace(".", ","),
+    "thousands": joined("{:,}"),
+    "thousands with points": joined("{:,}").replace(",", "."),
+    "spaces": joined("{}", " "),
+    "spaces, titled": "Morning\n" + joined("{:.3f}", " ", 1e-3),
+    "commas": joined("{}", ", "),
+    "ten a line": "\n".join(" ".join(map(str, RR_MS[i : i + 10])) for i in range(0, 155, 10)),
+    "header": "My export\n\nR-R (ms)\n" + joined("{}", "\n\n"),
+    "with times": joined("{t:.3f}\t{}"),
+    "named, with times": "time,hr,IBI\n" + joined("{t:.3f},70,{}"),
+    "beat times": "0\n" + joined("{t:.3f}"),
+    "cut last line": joined("{}") + "\n8",
+    "Polar": POLAR.format(238) + joined("{}", "\r\n"),
+}
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(text):
+        (tmp_path / "list.txt").write_text(text, newline="")
+        return tmp_path / "list.txt"
+
+    return save
+
+
+@pytest.mark.parametrize("style", LISTS)
+def test_lists_give_seconds_and_say_their_unit(saved, style):
+    recording = read(saved(LISTS[style]))
+    np.testing.assert_allclose(recording.rr_s, RR_MS / 1000)
+    assert "intervals in " in " ".join(recording.notes)
+
+
+def test_zeros_nan_and_holes_in_time_are_gaps(saved):
+    listed = read(saved("rr\n800\n0\n810\nNaN\n820\n830\n840\n")).rr_s
+    np.testing.assert_allclose(listed, [0.8, np.nan, 0.81, np.nan, 0.82, 0.83, 0.84])
+    timed = read(saved("t,rr\n0.8,800\n1.6,800\n2.4,800\n60,700\n60.7,700\n")).rr_s
+    np.testing.assert_allclose(timed, [0.8, 0.8, 0.8, np.nan, 0.7, 0.7])
+
+
+@pytest.mark.parametrize("frequency_hz", [0.04, 0.1, 0.25])
+def test_smooth_variability_is_no_waveform(saved, frequency_hz):
+    rr_ms = 800 + 50 * np.sin(2 * np.pi * frequency_hz * 0.8 * np.arange(600))
+    np.testing.assert_allclose(read(saved("\n".join(map(str, rr_ms)))).rr_s, rr_ms / 1000)
+
+
+def test_flags_settle_a_doubtful_list(saved):
+    path = saved("\n".join(map(str, 800 + 300 * np.sin(np.arange(900) / 15))))
+    assert len(read(path, channel="RR").rr_s) == 900
+    assert len(read(path, fs_hz=100).channels[0].samples) == 900
+
+
+def test_what_a_list_cannot_give_is_said(saved):
+    with pytest.raises(InputError, match="needs a waveform"):
+        read_channel(saved(LISTS["ms"]))
+    with pytest.raises(InputError, match="R-R mode"):
+        read(saved(POLAR.format(5) + "70\n71\n"))
+    with pytest.raises(InputError, match="neither in s nor in ms"):
+        read(saved("rr\n70\n72\n71\n"))
