@@ -6,12 +6,13 @@ import re
 
 from .tables import parse_number
 
-_DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
+_DATE = r"(?:\d{1,4}[-/. ](?:\d\d?|[a-z]{3,9})[-/. ]\d{1,4}|[a-z]{3,9} \d\d?,? \d{4})"
 _CLOCK = re.compile(
     rf"\[?(?:{_DATE}[T ]+)?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)"
     rf"(?: ?[AP]M)?(?: ?(?:Z|UTC|[+-]\d\d:?\d\d))?(?: {_DATE})?\]?",
     re.IGNORECASE,
 )
+_UNIT_AFTER_NUMBER = re.compile(r"(?<=\d) ?[muμ]?[sV]$")
 _WRAPPING = " \t'\""
 
 
@@ -31,13 +32,13 @@ def number(cell: str, decimal_comma: bool = False) -> float:
             return float(cell)
         except ValueError:
             pass
-    value = parse_number(cell, decimal_comma)
+    value = parse_number(_UNIT_AFTER_NUMBER.sub("", cell), decimal_comma)
     return math.nan if value is None else value
 
 
 def is_number(cell: str) -> bool:
     """Tell a finite number, with either decimal mark."""
-    return not cell.endswith(",") and parse_number(cell, decimal_comma=True) is not None
+    return not cell.endswith(",") and not math.isnan(number(cell, decimal_comma=True))
 
 
 def clock_s(cell: str) -> float:

@@ -10,6 +10,8 @@ from . import names, shapes
 
 _LABELS = {"ecg": "ECG", "ppg": "PPG", "pressure": "pressure"}
 _CAMERA = {"r", "g", "b"}
+# ECG leads, but also what people call a current or a voltage.
+_LEAD_OR_NOT = {"i", "v"}
 # A 12-bit converter behind an analogue pulse sensor stays below this.
 _LOWEST_RAW_COUNT = 4096
 _CLEARLY_UPRIGHT = 0.3
@@ -24,6 +26,12 @@ def describe(recording: Recording) -> Recording:
             replace(each, signal="ppg") if each.name.casefold() in _CAMERA else each
             for each in channels
         ]
+    has_leads = any(channel.signal == "ecg" for channel in channels)
+    for i, channel in enumerate(channels):
+        if channel.name.casefold() in _LEAD_OR_NOT and (
+            has_leads or shapes.guess_signal(channel) != "ppg"
+        ):
+            channels[i] = replace(channel, signal="ecg")
     if not any(channel.signal in ("ecg", "ppg") for channel in channels):
         # Only the first of each kind: a runner's accelerometer looks like a pulse too.
         guessed: dict[Signal, str] = {}
@@ -64,8 +72,7 @@ def pick_channel(
 
 
 def _is_unlabelled(channel: Channel) -> bool:
-    named = names.signal_of(channel.name) or names.is_light(channel.name)
-    return not named and not names.is_other(channel.name)
+    return not names.signal_of(channel.name) and not names.is_other(channel.name)
 
 
 def _with_polarity(channel: Channel) -> Channel:

@@ -109,7 +109,8 @@ def _counts_rows(clock: Column) -> bool:
     if names.time_unit_s(clock.title) and "interval" not in clock.title:
         return False
     steps = _steps(clock.values)
-    return names.is_counter(clock.title) or bool(np.sum(steps == 1) > 0.9 * len(steps))
+    by_ones = np.sum(steps == 1) > 0.9 * len(steps) and steps.sum() < 1.5 * len(steps)
+    return names.is_counter(clock.title) or bool(by_ones)
 
 
 def _merit(clock: Column) -> tuple[bool, bool, bool, int]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from .limits import check_bytes, check_samples
+from .limits import check_packing, check_samples
 from .source import parsing
 
 Arrays = dict[str, Floats]
@@ -29,7 +29,7 @@ def load_mat5(path: Path, name: str) -> Arrays:
 
     with parsing(name, "MAT"), warnings.catch_warnings(), path.open("rb") as stream:
         warnings.simplefilter("ignore")
-        check_bytes(f"{name}, unpacked,", _unpacked_mat_bytes(path))
+        check_packing(name, _unpacked_mat_bytes(path), path.stat().st_size)
         check_samples(name, sum(math.prod(shape) for _, shape, _ in whosmat(stream)))
         stream.seek(0)
         return _converted(name, dict(_leaves("", loadmat(stream, simplify_cells=True))))
@@ -51,6 +51,7 @@ def load_mat73(path: Path, name: str) -> Arrays:
 
     with parsing(name, "MAT"), path.open("rb") as stream, h5py.File(stream) as file:
         file.visititems(visit)
+        check_packing(name, sum(item.nbytes for item in found.values()), path.stat().st_size)
         return _converted(name, found)
 
 
@@ -67,7 +68,7 @@ def load_npz(path: Path, name: str) -> Arrays:
             members = archive.infolist()
         if not all(member.filename.endswith(".npy") for member in members):
             raise InputError(f"{name} is a workbook or a zip archive; save the data as CSV.")
-        check_bytes(f"{name}, unpacked,", sum(member.file_size for member in members))
+        check_packing(name, sum(member.file_size for member in members), path.stat().st_size)
         with np.load(path) as arrays:
             return _converted(name, dict(_leaves("", dict(arrays))))
 

@@ -7,12 +7,11 @@ from statistics import median
 
 from . import names
 from .cells import is_clock, is_number, split_cells
-from .tables import uses_decimal_comma
+from .tables import MISSING, uses_decimal_comma
 
 _LINES_JUDGED = 300
 _MAX_TITLE_WORDS = 5
-_MISSING = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
-_UNITS = {*names.SECONDS_PER_UNIT, "", "v", "mv", "uv", "μv", "nu", "au", "a.u.", "mmhg", "counts"}
+_MAX_TITLE_LENGTH = 80
 _TITLE_WITH_UNIT = re.compile(r"'[^']*'|\"[^\"]*\"|\S+(?: [(\[][^\s)\]]*[)\]])?")
 
 
@@ -26,6 +25,8 @@ class Layout:
     titles: dict[int, str]
     clocks: frozenset[int]
     first_line: int
+    unread: tuple[str, ...]
+    """Titles that promise a signal or a time over a column of text."""
 
 
 def find_layout(lines: list[str]) -> Layout | None:
@@ -45,8 +46,10 @@ def find_layout(lines: list[str]) -> Layout | None:
     if first_line is None or not used:
         return None
     numbers = [cell for i in used if i not in clocks for cell in columns[i]]
-    titles = _titles(lines[:first_line], separator, used, width)
-    return Layout(separator, has_decimal_comma(numbers), width, titles, clocks, first_line)
+    header, first_line = _header(lines[:first_line], separator, used, width)
+    titles = {i: header[i] for i in used}
+    unread = tuple(title for i, title in enumerate(header) if i not in titles and _is_known(title))
+    return Layout(separator, has_decimal_comma(numbers), width, titles, clocks, first_line, unread)
 
 
 def has_decimal_comma(cells: list[str]) -> bool:
@@ -65,7 +68,7 @@ def _spread(lines: list[str]) -> list[str]:
 
 
 def _share(cells: tuple[str, ...], clock: bool = False) -> float:
-    filled = [cell for cell in cells if cell.casefold() not in _MISSING]
+    filled = [cell for cell in cells if cell.casefold() not in MISSING]
     if not filled:
         return 0.0 if clock or not any(cells) else 1.0
     return sum(map(is_clock if clock else is_number, filled)) / len(filled)
@@ -113,7 +116,7 @@ def _commas_separate(judged: list[str], lines: list[str]) -> bool:
 def _is_data(cells: list[str], used: list[int]) -> bool:
     if not used or len(cells) <= used[-1]:
         return False
-    filled = [cells[i] for i in used if cells[i].casefold() not in _MISSING]
+    filled = [cells[i] for i in used if cells[i].casefold() not in MISSING]
     if not filled:
         return any(cells[i].casefold() == "nan" for i in used)
     return all(is_number(cell) or is_clock(cell) for cell in filled)
@@ -123,22 +126,26 @@ def _is_known(title: str) -> bool:
     return bool(names.signal_of(title)) or names.is_time(title) or names.is_interval(title)
 
 
-def _titles(above: list[str], separator: str | None, used: list[int], width: int) -> dict[int, str]:
-    """Pick the header out of titles and banners, with its row of units if it has one."""
-    rows = []
-    for line in above:
+def _header(
+    above: list[str], separator: str | None, used: list[int], width: int
+) -> tuple[list[str], int]:
+    """Pick the header out of titles and banners. Give its titles and the first line of samples."""
+    rows = {}
+    for at, line in enumerate(above):
         cells = _header_cells(line, separator, width)
-        fits = len(cells) > used[-1] and not any(cells[width:])
-        if fits and all(_is_title(cells[i]) for i in used):
-            rows.append([cells[i] for i in used])
-    rows = [row for row in rows if len(row) == 1 or sum(map(bool, row)) >= len(row) - 1]
-    if len(rows) > 1 and _are_units(rows[-1]):
-        units = (unit.strip("()[]") for unit in rows[-1])
-        header = [f"{n} ({u})" if u else n for n, u in zip(rows[-2], units, strict=True)]
-    else:
-        known = [row for row in rows if any(map(_is_known, row))]
-        header = (known or rows or [[""] * len(used)])[-1]
-    return dict(zip(used, header, strict=True))
+        if len(cells) > used[-1] and not any(cells[width:]):
+            titles = [cells[i] for i in used]
+            if all(map(_is_title, titles)) and titles.count("") <= (len(titles) > 1):
+                rows[at] = cells
+    if not rows:
+        return [""] * width, len(above)
+    *earlier, last = rows
+    if earlier and names.are_units(rows[last]):
+        pairs = zip(rows[earlier[-1]], (unit.strip("()[]") for unit in rows[last]), strict=False)
+        return [f"{name} ({unit})" if unit else name for name, unit in pairs], len(above)
+    known = [at for at, cells in rows.items() if any(map(_is_known, cells))]
+    # Under a sure header, a damaged first row still holds its place in time.
+    return (rows[known[-1]], known[-1] + 1) if known else (rows[last], len(above))
 
 
 def _header_cells(line: str, separator: str | None, width: int) -> list[str]:
@@ -149,10 +156,5 @@ def _header_cells(line: str, separator: str | None, width: int) -> list[str]:
 
 
 def _is_title(cell: str) -> bool:
-    return len(cell.split()) <= _MAX_TITLE_WORDS and not cell.endswith(("...", "!", "="))
-
-
-def _are_units(row: list[str]) -> bool:
-    return any(cell and cell.strip("()[]").casefold() in _UNITS for cell in row) and not any(
-        map(names.signal_of, row)
-    )
+    is_short = len(cell) <= _MAX_TITLE_LENGTH and len(cell.split()) <= _MAX_TITLE_WORDS
+    return is_short and not cell.endswith(("...", "!", "="))

@@ -7,6 +7,9 @@ MAX_CHANNELS = 512
 MAX_BYTES = 4 << 30
 MAX_TABLE_BYTES = 64 << 20
 MAX_RATE_HZ = 100_000
+# Recordings pack 3 to 30 times. Only a small file may pack much better.
+MAX_PACKING = 200
+_ANY_PACKING_BYTES = 32 << 20
 
 
 def check_samples(name: str, count: float, channels: int = 1) -> None:
@@ -27,6 +30,16 @@ def check_bytes(name: str, size: int, limit: int = MAX_BYTES) -> None:
     """Refuse a file by its size, packed or unpacked."""
     if size > limit:
         raise InputError(f"{name} is larger than the limit of {limit >> 20:,} MiB; split it.")
+
+
+def check_packing(name: str, size: int, packed_size: int) -> None:
+    """Refuse a decompression bomb."""
+    check_bytes(f"{name}, unpacked,", size)
+    if size > max(_ANY_PACKING_BYTES, MAX_PACKING * packed_size):
+        raise InputError(
+            f"{name} unpacks to over {MAX_PACKING} times its size, which is the limit; "
+            "if it is a recording, save it without compression."
+        )
 
 
 def check_rate(source: str, fs_hz: float) -> None:

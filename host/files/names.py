@@ -14,9 +14,10 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(["ns", "nanos", "nanoseconds"], 1e-9),
     **dict.fromkeys(["min", "minutes"], 60.0),
 }
+_UNITS = {*SECONDS_PER_UNIT, "v", "mv", "uv", "μv", "nu", "au", "a.u.", "mmhg", "counts", "bpm"}
 _TIME = {"t", "ts", "time", "times", "timer", "timestamp", "timestamps", "elapsed", "clock"}
 _TIME |= {"datetime", "date", "zeit", "temps", "tiempo", "tempo", "ticks", "uptime"}
-_COUNTER = {"index", "idx", "n", "no", "nr", "row", "seq", "id"}
+_COUNTER = {"i", "index", "idx", "n", "no", "nr", "row", "seq", "id"}
 _COUNTER |= {"sample", "samples", "frame", "counter"}
 _INTERVAL = {"rr", "rri", "rrs", "nn", "nni", "ibi", "pp", "ppi", "interval", "intervals"}
 _DERIVED = {"hr", "bpm", "rate", "spo", "avg", "quality", "sqi", "peak", "peaks", "beat", "beats"}
@@ -29,7 +30,7 @@ _WORDS: dict[Signal, set[str]] = {
     "ppg": {"ppg", "pleth", "plethysmogram", "photoplethysmogram", "bvp", "pulse", *_LIGHT},
     "pressure": {"abp", "art", "bp", "pressure", "aortic", "radial", "brachial"},
 }
-_LEAD = re.compile(r"(ml|d)?i{1,3}|av[rlf]|m?v[1-9]?r?|mcl[1-6]?|cm[1-6]|cc5")
+_LEAD = re.compile(r"(ml|d)i{1,3}|iii?|av[rlf]|m?v[1-9]r?|mcl[1-6]?|cm[1-6]|cc5")
 _UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -55,7 +56,7 @@ def signal_of(name: str) -> Signal | None:
     for signal, vocabulary in _WORDS.items():
         if _has(name, vocabulary):
             return signal
-    return "ecg" if _LEAD.fullmatch(name.strip().casefold()) and name.lower() != "mv" else None
+    return "ecg" if _LEAD.fullmatch(name.strip().casefold()) else None
 
 
 def is_other(name: str) -> bool:
@@ -81,6 +82,12 @@ def is_counter(name: str) -> bool:
 def is_interval(name: str) -> bool:
     """Tell the name of a list of beat intervals."""
     return _has(re.sub(r"(?i)\br-r\b", "rr", name), _INTERVAL) and not _has(name, {"sample"})
+
+
+def are_units(row: list[str]) -> bool:
+    """Tell the row of units that may stand under a header."""
+    has_unit = any(cell.strip("()[]").casefold() in _UNITS for cell in row)
+    return has_unit and not any(map(signal_of, row))
 
 
 def time_unit_s(title: str) -> float | None:

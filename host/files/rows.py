@@ -82,7 +82,7 @@ class Delimited:
                 for i in layout.titles
             ]
         if all(map(math.isnan, row)) and (
-            _WORD.search(line) or line.startswith(("# ", "--", "=="))
+            _WORD.search(line) or line.startswith(("# ", "--", "==", "```"))
         ):
             self.skipped += 1
             return None

@@ -3,28 +3,30 @@
 import codecs
 import gzip
 import io
+import re
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from .limits import MAX_BYTES, check_bytes
+from .limits import MAX_BYTES, check_bytes, check_packing
 
 _BLOCK_BYTES = 1 << 18
 _GZIP_MAGIC = b"\x1f\x8b"
-# Recordings pack 3 to 30 times. Only a small file may pack much better.
-_MAX_PACKING = 200
-_ANY_PACKING_BYTES = 32 << 20
+_MAX_LINE_BYTES = 32 << 20
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
-_PLAIN_CHARACTERS = {"\u2212": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\0": "", "\x1a": ""}
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+# A byte that is not UTF-8 is decoded to a surrogate, and then read as Windows-1252.
+_PLAIN_CHARACTERS = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+_PLAIN_CHARACTERS |= {ord("\u2212"): "-", ord("\ufeff"): ""}
 
 
 def check_file(path: Path, limit_bytes: int = MAX_BYTES) -> None:
@@ -56,11 +58,7 @@ def byte_blocks(path: Path, limit_bytes: int = MAX_BYTES) -> Iterator[bytes]:
             while block := stream.read(_BLOCK_BYTES):
                 size += len(block)
                 check_bytes(path.name, size, limit_bytes)
-                if size > max(_ANY_PACKING_BYTES, _MAX_PACKING * packed.tell()):
-                    raise InputError(
-                        f"{path.name} unpacks to over {_MAX_PACKING} times its size, which is "
-                        "the limit; if it is a recording, unpack it yourself."
-                    )
+                check_packing(path.name, size, packed.tell())
                 yield block
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(
@@ -79,22 +77,30 @@ def head(path: Path) -> bytes:
 
 def text_blocks(path: Path, limit_bytes: int = MAX_BYTES) -> Iterator[str]:
     """Yield the text in whole lines that end in a line feed; only the very last may lack it."""
+    encoding = _encoding(path)
+    errors = "surrogateescape" if encoding == "utf-8" else "replace"
     decoder = io.IncrementalNewlineDecoder(
-        codecs.getincrementaldecoder(_encoding(path))(errors="replace"), translate=True
+        codecs.getincrementaldecoder(encoding)(errors), translate=True
     )
     pending: list[str] = []
     for block in byte_blocks(path, limit_bytes):
-        text = decoder.decode(block)
-        for odd, plain in _PLAIN_CHARACTERS.items():
-            text = text.replace(odd, plain)
-        lines, newline, rest = text.rpartition("\n")
+        lines, newline, rest = decoder.decode(block).rpartition("\n")
         if newline:
-            yield "".join([*pending, lines, newline])
+            yield _plain("".join([*pending, lines, newline]))
             pending = []
         pending.append(rest)
-        check_bytes(f"A line of {path.name}", len(pending) * _BLOCK_BYTES, _ANY_PACKING_BYTES)
-    if last := "".join(pending) + decoder.decode(b"", final=True):
+        check_bytes(f"A line of {path.name}", len(pending) * _BLOCK_BYTES, _MAX_LINE_BYTES)
+    if last := _plain("".join(pending) + decoder.decode(b"", final=True)):
         yield last
+
+
+def _plain(text: str) -> str:
+    """Undo what editors and terminals add: other forms of digits and spaces, colours, padding."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_PLAIN_CHARACTERS))
+    if "\x1b" in text:
+        text = _COLOUR_CODE.sub("", text)
+    return text.replace("\0", "").replace("\x1a", "")
 
 
 def _encoding(path: Path) -> str:
@@ -111,10 +117,6 @@ def _encoding(path: Path) -> str:
         raise InputError(
             f"{path.name} is neither text nor a format that dicrotic reads; export it as CSV."
         )
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"
     return "utf-8"
 
 

@@ -11,11 +11,13 @@ from pathlib import Path
 
 from ..errors import InputError
 from .limits import MAX_TABLE_BYTES
+from .names import are_units
 from .source import parsing, text_blocks
 
 SEPARATORS = "\t;|, "
 """In order of preference: a comma may be a decimal mark, and a space may be part of a name."""
 
+MISSING = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DECIMAL_COMMA = re.compile(r"[+-]?[\d.]*,\d+([eE][+-]?\d+)?")
@@ -45,12 +47,12 @@ class Table:
         return found
 
     def numbers(self, column: int) -> list[float]:
-        """Give a column's values, NaN where a cell is empty."""
+        """Give a column's values, NaN where a cell is empty or says so."""
         comma = uses_decimal_comma([cell for row in self.rows for cell in row])
         values = []
         for line, row in zip(self.lines, self.rows, strict=True):
             cell = row[column]
-            value = parse_number(cell, comma) if cell else math.nan
+            value = parse_number(cell, comma) if cell.casefold() not in MISSING else math.nan
             if value is None:
                 raise InputError(
                     f"Line {line} of {self.name} has {cell[:40]!r} where a number belongs; "
@@ -75,6 +77,7 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     lines, body = list(rows)[titles:], list(rows.values())[titles:]
     start = _first_data_row(body)
     header = body[start - 1] if start else [""] * max(map(len, body))
+    start += start < len(body) and _is_unit_row(body[start])
     for line, cells in zip(lines[start:], body[start:], strict=True):
         if len(cells) > len(header):
             raise InputError(
@@ -122,7 +125,7 @@ def _rows(text: str, separator: str) -> dict[int, list[str]]:
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith(("# ", "sep=")):
+        if cells and not cells[0].startswith(("# ", "sep=", "```")):
             rows[reader.line_num] = cells
     margin = min((next(i for i, c in enumerate(row) if c) for row in rows.values()), default=0)
     return {line: cells[margin:] for line, cells in rows.items()}
@@ -148,12 +151,18 @@ def _fit(text: str, separator: str) -> float:
     return min(share, 0.5) if share > 0.3 else 0
 
 
+def _is_unit_row(cells: list[str]) -> bool:
+    return are_units(cells) and not re.search(r"\d", "".join(cells))
+
+
 def _first_data_row(rows: list[list[str]]) -> int:
     """The header is the widest row above the first that holds a number."""
     numeric = (
         i for i, row in enumerate(rows) if any(parse_number(c, True) is not None for c in row)
     )
     above = rows[: next(numeric, 1)]
+    if len(above) > 1 and _is_unit_row(above[-1]):
+        above.pop()
     if not above:
         return 0
     width = max(map(len, above))

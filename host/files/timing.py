@@ -62,7 +62,7 @@ class Grid:
 
 def fit_grid(name: str, title: str, stamps: Floats, expected_hz: float | None) -> Grid:
     """Find the unit, the rate and the pauses. `expected_hz` only helps to settle the unit."""
-    usable = _usable_rows(stamps)
+    rows, usable = len(stamps), _usable_rows(stamps)
     stamps = stamps[usable]
     steps = np.diff(stamps)
     if np.count_nonzero(steps > 0) <= 4 * np.count_nonzero(steps < 0):
@@ -88,6 +88,8 @@ def fit_grid(name: str, title: str, stamps: Floats, expected_hz: float | None) -
         notes.append("Rows share timestamps or came in bursts; they are spread evenly.")
     elif any(run.positions is not None for run in runs):
         notes.append("The timestamps are uneven; the samples are interpolated to that rate.")
+    if left_out := rows - len(stamps):
+        notes.append(f"Rows left out for a missing or stray time: {left_out:,}.")
     if restarts.any():
         notes.append(f"The clock restarts; each restart is a gap of {_RESTART_GAP_S:g} s.")
     return Grid(fs_hz, tuple(notes), usable, runs)
@@ -161,17 +163,22 @@ def _unit_s(name: str, step: float, expected_hz: float | None) -> float:
     raise InputError(f"The times in {name} step by {step:g}, which fits no unit; add --fs.")
 
 
-def _line(times: Floats) -> tuple[float, float]:
+def _line(times: Floats, in_bursts: bool) -> tuple[float, float]:
     """Fit evenly spaced times: give their step and the largest distance from them."""
-    index = np.arange(len(times)) - (len(times) - 1) / 2
-    centred = times - times.mean()
+    rows = np.arange(0, len(times), len(times) // _STEPS_JUDGED | 1)
+    if in_bursts:
+        # Whole staircases would bias the slope; their corners do not.
+        steps = np.diff(times)
+        corners = np.flatnonzero(steps > steps.mean()) + 1
+        rows = corners if len(corners) > 2 else rows
+    index, centred = rows - rows.mean(), times[rows] - times[rows].mean()
     step = float(index @ centred / (index @ index))
     return step, float(np.abs(centred - step * index).max())
 
 
 def _rate_hz(times_s: Floats, in_bursts: bool) -> float:
     """Give the roundest rate that the timestamps allow."""
-    step_s, scatter_s = _line(times_s)
+    step_s, scatter_s = _line(times_s, in_bursts)
     if not step_s > 0:
         return 0.0
     if in_bursts or scatter_s < _EVEN_WITHIN_STEPS * step_s:
