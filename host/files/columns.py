@@ -82,15 +82,19 @@ def _split_clock(columns: list[Column]) -> tuple[Column | None, list[Column]]:
     clocks: list[Column] = []
     data: list[Column] = []
     for i, column in enumerate(columns):
-        title = column.title
-        if names.signal_of(title) or names.is_interval(title):
-            is_clock = names.is_time(title) and _rises(column.values)
-        elif names.is_time(title):
-            is_clock = True
-        else:
-            is_clock = (i == 0 or not title or names.is_counter(title)) and _rises(column.values)
-        (clocks if is_clock else data).append(column)
+        (clocks if _is_clock(column, i == 0, len(columns) == 1) else data).append(column)
     return max(clocks, key=_merit, default=None), data
+
+
+def _is_clock(column: Column, first: bool, alone: bool) -> bool:
+    title, rises = column.title, _rises(column.values)
+    if names.signal_of(title) or names.is_interval(title):
+        return names.is_time(title) and rises
+    if names.is_time(title):
+        return rises or column.arrival or (first and not alone)
+    if alone:
+        return rises and intervals.could_be_intervals(np.diff(column.values))
+    return rises and (first or not title or names.is_counter(title))
 
 
 def _steps(values: Floats) -> Floats:
@@ -130,7 +134,8 @@ def _as_intervals(
         return intervals.from_values(name, data[0].title, data[0].values, times)
     if request.fs_hz or stated_hz or has_signal or len(data) > 1:
         return None
-    if not data:
+    # `dicrotic beats` writes a column "good" beside the times.
+    if not data or data[0].title == "good":
         if times is None or not intervals.could_be_intervals(np.diff(times)):
             return None
         return intervals.from_beat_times(name, times)

@@ -1,10 +1,8 @@
 """The numeric arrays in MATLAB and NumPy files, by name. Nothing is ever unpickled."""
 
 import math
-import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -14,13 +12,11 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import InputError
 from .limits import check_packing, check_samples
+from .mat5 import check_mat5
 from .source import parsing
 
 Arrays = dict[str, Floats]
 """Fields of structures are named like 'signal/pleth/y'."""
-
-_MAT_HEADER_BYTES = 128
-_MAT_COMPRESSED = 15
 
 
 def load_mat5(path: Path, name: str) -> Arrays:
@@ -29,7 +25,7 @@ def load_mat5(path: Path, name: str) -> Arrays:
 
     with parsing(name, "MAT"), warnings.catch_warnings(), path.open("rb") as stream:
         warnings.simplefilter("ignore")
-        check_packing(name, _unpacked_mat_bytes(path), path.stat().st_size)
+        check_mat5(path, name)
         check_samples(name, sum(math.prod(shape) for _, shape, _ in whosmat(stream)))
         stream.seek(0)
         return _converted(name, dict(_leaves("", loadmat(stream, simplify_cells=True))))
@@ -71,23 +67,6 @@ def load_npz(path: Path, name: str) -> Arrays:
         check_packing(name, sum(member.file_size for member in members), path.stat().st_size)
         with np.load(path) as arrays:
             return _converted(name, dict(_leaves("", dict(arrays))))
-
-
-def _unpacked_mat_bytes(path: Path) -> int:
-    """Add up the sizes that the variables declare, unpacking only their first bytes."""
-    total = 0
-    with path.open("rb") as stream:
-        tag = struct.Struct("<II" if stream.read(_MAT_HEADER_BYTES).endswith(b"IM") else ">II")
-        while start := stream.read(tag.size):
-            kind, size = tag.unpack(start)
-            end = stream.tell() + size
-            if end > path.stat().st_size:
-                raise EOFError("a variable runs past the end")
-            if kind == _MAT_COMPRESSED:
-                _, size = tag.unpack(zlib.decompressobj().decompress(stream.read(4096), tag.size))
-            total += size
-            stream.seek(end)
-    return total
 
 
 def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:

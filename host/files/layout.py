@@ -108,7 +108,7 @@ def _commas_separate(judged: list[str], lines: list[str]) -> bool:
         return False
     first = next(i for i, line in enumerate(lines) if is_number(line.strip()))
     header = lines[first - 1] if first else ""
-    if _is_known(header):
+    if _is_known(header) or re.fullmatch(r"\w+,\w+", header):
         return "," in header
     return max(len(whole.lstrip("-")) for whole, _ in pairs) > 1
 

@@ -6,6 +6,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from ..capture import is_capture, read_capture
 from ..errors import InputError
 from ..recording import Channel, Recording, Signal
@@ -45,7 +47,9 @@ def read(
     request = Request(None if fs_hz is None else float(fs_hz), channel)
     if found := _read_wfdb(os.fspath(path)):
         return describe(agreeing_with(found, request))
-    return describe(_read_file(Path(path), request))
+    # A damaged file can hold numbers that overflow the statistics by which it is judged.
+    with np.errstate(all="ignore"):
+        return describe(_read_file(Path(path), request))
 
 
 def read_channel(

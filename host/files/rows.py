@@ -56,8 +56,11 @@ class Delimited:
             if "." in text and not layout.clocks:
                 raise ValueError("grouped digits")
             lines = text.replace(",", ".").split("\n")
+        # Integers parse several times faster.
+        whole = not (layout.clocks or layout.decimal_comma or any(c in text for c in ".eEnN"))
         rows = np.loadtxt(
             lines,
+            np.int64 if whole else np.float64,
             delimiter=layout.separator,
             usecols=list(layout.titles),
             converters=dict.fromkeys(layout.clocks, clock_s),
@@ -67,7 +70,7 @@ class Delimited:
         )
         if len(rows) != len(lines):
             raise ValueError("blank lines")
-        return rows
+        return rows.astype(np.float64, copy=False)
 
     def _parse_line(self, line: str) -> list[float] | None:
         """A damaged line is a lost sample; a blank line or a message is none."""

@@ -46,7 +46,9 @@ def read_text(path: Path, request: Request) -> Recording:
         if layout is None:
             raise InputError(f"{path.name} holds no rows of numbers; check that it is a recording.")
         banner, first = lines[: layout.first_line], first[layout.first_line :]
-        notes += [f"Column {title} holds no plain numbers; it is left out." for title in layout.unread]
+        notes += [
+            f"Column {title} holds no plain numbers; it is left out." for title in layout.unread
+        ]
         if layout.decimal_comma:
             notes.append("Commas are read as decimal marks.")
         if not stamped and _is_list(first, layout):

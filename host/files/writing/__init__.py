@@ -56,6 +56,8 @@ def write(
     with atomic_path(target, force) as draft:
         notes = writer(draft, export)
         files = sorted(target.with_name(each.name) for each in draft.parent.iterdir())
+    if recording.rr_symbols and writer is not write_wfdb:
+        notes.append("The beats' labels are left out; WFDB (.hea) keeps them.")
     return Written(tuple(files), tuple(notes))
 
 

@@ -29,6 +29,7 @@ LISTS = {
     "with times": joined("{t:.3f}\t{}"),
     "named, with times": "time,hr,IBI\n" + joined("{t:.3f},70,{}"),
     "beat times": "0\n" + joined("{t:.3f}"),
+    "our own beats": "time_s,good\n0,1\n" + joined("{t:.4f},1"),
     "cut last line": joined("{}") + "\n8",
     "Polar": POLAR.format(238) + joined("{}", "\r\n"),
 }
@@ -48,6 +49,10 @@ def test_lists_give_seconds_and_say_their_unit(saved, style):
     recording = read(saved(LISTS[style]))
     np.testing.assert_allclose(recording.rr_s, RR_MS / 1000)
     assert "intervals in " in " ".join(recording.notes)
+
+
+def test_a_short_rising_list_is_no_clock(saved):
+    np.testing.assert_allclose(read(saved("800 810 820 830")).rr_s, [0.8, 0.81, 0.82, 0.83])
 
 
 def test_zeros_nan_and_holes_in_time_are_gaps(saved):

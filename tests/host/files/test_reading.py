@@ -9,9 +9,14 @@ import wfdb
 from scipy.io import savemat
 
 from dicrotic import Channel, InputError, Recording
+from dicrotic.capture import CaptureWriter
 from dicrotic.files import find_recordings, read, read_channel
 from dicrotic.files.writing import write
+from dicrotic.hw_sim import Subject
+from dicrotic.link.session import Session
+from dicrotic.targets import simulate
 from support.data import DATA, needs_data
+from support.firmware import plain_board
 from support.waves import ecg_mv, pulse, raw_counts
 
 ECG, PPG = ecg_mv(125), pulse(125)
@@ -140,10 +145,20 @@ def test_a_pause_in_discontinuous_edf_is_a_gap():
     np.testing.assert_allclose(read("rec.edf").channels[0].samples, expected, atol=1e-4)
 
 
-def test_a_capture_opens_through_the_same_door(cli):
-    assert cli("simulate", "--seconds", 5, "-o", "board.dcap").status == 0
+def test_a_capture_opens_through_the_same_door():
+    board = simulate("micropython", plain_board(), Subject(seed=1))
+    with board as port, CaptureWriter(Path("board.dcap"), "simulated") as capture:
+        for _, data in Session(port).frames(seconds=3):
+            capture.write(data)
     _, channel = read_channel("board.dcap", signal="ppg")
     assert (channel.name, channel.pulse_down) == ("ir", True)
+
+
+def test_a_wrong_type_code_in_a_mat_file_does_not_crash_the_process():
+    savemat("rec.mat", {"ecg": ECG})
+    patch("rec.mat", b"ecg\0\x09", b"ecg\0\xf9")
+    with pytest.raises(InputError, match="unknown type 249"):
+        read("rec.mat")
 
 
 def test_pickles_are_never_loaded():

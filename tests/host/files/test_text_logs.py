@@ -59,6 +59,9 @@ TIMED_LOGS = {
     "pandas index": ",time,ir\n" + lines(lambda i, x: f"{i},{i / 100},{x}"),
     "quotes": '"t","ir"\n' + lines(lambda i, x: f'"{i // 100},{i % 100:02}","{x}"'),
     "stated rate": "# Sample rate: 100 Hz\nir\n" + lines(lambda i, x: x),
+    "units in cells": lines(lambda i, x: f"{10 * i} ms,{x}"),
+    "colours": lines(lambda i, x: f"\x1b[32m{10 * i},{x}\x1b[0m"),
+    "month names": lines(lambda i, x: f"1 Mar 2024 {clock(i / 100)}\t{x}"),
     "cut last line": lines(lambda i, x: f"{10 * i},{x}") + "20000,99",
     "cut last row": lines(lambda i, x: f"{10 * i},{x}") + "200",
 }
