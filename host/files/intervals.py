@@ -16,10 +16,11 @@ _VALUES_JUDGED = 20_000
 def usual_unit_s(values: Floats) -> float | None:
     """Give the unit, s or ms, in which the values would be heartbeats, if there is one."""
     known = values[~np.isnan(values)]
-    if not len(known) or np.mean(known > 0) < 0.8 or np.mean(known < 0) > 0.01:
+    if not len(known) or np.mean(known > 0) < 0.6 or np.sum(known < 0) > 3 + 0.02 * len(known):
         return None
     low, high = _USUAL_INTERVALS_S
-    return next((unit for unit in _UNITS_S if low <= np.median(known) * unit <= high), None)
+    usual = np.median(known[known > 0])
+    return next((unit for unit in _UNITS_S if low <= usual * unit <= high), None)
 
 
 def could_be_intervals(values: Floats) -> bool:

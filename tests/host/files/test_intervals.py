@@ -56,8 +56,8 @@ def test_a_short_rising_list_is_no_clock(saved):
 
 
 def test_zeros_nan_and_holes_in_time_are_gaps(saved):
-    listed = read(saved("rr\n800\n0\n810\nNaN\n820\n830\n840\n")).rr_s
-    np.testing.assert_allclose(listed, [0.8, np.nan, 0.81, np.nan, 0.82, 0.83, 0.84])
+    listed = read(saved("800\n0\n810\nNaN\n820\n-5\n840\n")).rr_s
+    np.testing.assert_allclose(listed, [0.8, np.nan, 0.81, np.nan, 0.82, np.nan, 0.84])
     timed = read(saved("t,rr\n0.8,800\n1.6,800\n2.4,800\n60,700\n60.7,700\n")).rr_s
     np.testing.assert_allclose(timed, [0.8, 0.8, 0.8, np.nan, 0.7, 0.7])
 

@@ -238,6 +238,7 @@ def test_public_intervals_and_what_public_files_lack():
     annotated = read(DATA / "nsr2db/nsr001").rr_s
     np.testing.assert_allclose(annotated, read(DATA / "nsr2db_rr/nsr001_rr_secs.txt.gz").rr_s[1:])
     assert read(DATA / "formats/polar.hrm").rr_s[:2] == pytest.approx([0.904, 0.913])
+    assert len(read(DATA / "formats/elitehrv.txt").rr_s) == 4201
     assert len(read(DATA / "welltory/subject_01/RR.txt").rr_s) == 100
     for path, lack in {
         "troika/DATA_01_TYPE01.mat": "add --fs",
