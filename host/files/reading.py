@@ -30,6 +30,7 @@ _ARRAY_LOADERS = {
     b"\x93NUMPY": containers.load_npy,
     b"PK\x03\x04": containers.load_npz,
 }
+_DOCUMENTS = {"readme", "license", "licence", "sha256sums"}
 _BINARY_SUFFIXES = {".edf", ".bdf", ".mat", ".npy", ".npz", ".dcap"}
 _SUFFIXES = {*_BINARY_SUFFIXES, ".hea", ".csv", ".tsv", ".txt", ".log", ".rr", ".ibi", ".hrm"}
 
@@ -70,6 +71,7 @@ def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         for path in sorted(root.rglob("*"))
         if Path(path.name.lower().removesuffix(".gz")).suffix in _SUFFIXES
         and not any(part.startswith(".") for part in path.relative_to(root).parts)
+        and path.stem.lower() not in _DOCUMENTS
         and path.is_file()
     ]
     parts = {

@@ -27,6 +27,7 @@ _STATED_RATE = re.compile(
 _STATED_INTERVAL = re.compile(r"sample interval.*\n'?(0\.\d*[1-9]\d*) sec", re.IGNORECASE)
 _LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
 _BANNER_LINES = 100
+_MAX_MESSAGES_A_ROW = 3
 _LINES_COMPARED = 50
 
 
@@ -56,6 +57,10 @@ def read_text(path: Path, request: Request) -> Recording:
             return from_columns(path.name, [Column(_list_title(banner), values)], request, notes)
         parser = Delimited(layout)
     columns = _columns(path.name, chain([first], blocks), parser, stamped)
+    if parser.skipped > _MAX_MESSAGES_A_ROW * len(columns[0].values):
+        raise InputError(
+            f"{path.name} holds mostly words, not numbers; check that it is a recording."
+        )
     if parser.skipped:
         notes.append(f"Lines of text skipped among the samples: {parser.skipped:,}.")
     return from_columns(path.name, columns, request, notes, _stated_rate_hz("\n".join(banner)))

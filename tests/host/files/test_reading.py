@@ -197,7 +197,7 @@ def test_what_is_no_recording(content, message):
 
 def test_a_folder_is_searched_but_not_read():
     write("rec.hea", RECORDING)
-    for name in ("a.CSV.gz", "notes.md", ".hidden.csv"):
+    for name in ("a.CSV.gz", "notes.md", "LICENSE.txt", ".hidden.csv"):
         Path(name).touch()
     assert [path.name for path in find_recordings(".")] == ["a.CSV.gz", "rec.hea"]
     with pytest.raises(InputError, match="is a folder"):

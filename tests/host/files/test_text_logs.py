@@ -172,6 +172,7 @@ def test_a_log_of_many_blocks_reads_whole_from_gzip(tmp_path):
         ("time,ecg\n", {}, "no rows of numbers"),
         ("time,ecg\na,b\nc,d\n", {}, "no rows of numbers"),
         ("time,ecg\n0,1\n", {}, "fewer than two rows"),
+        ("1\n2\n" + "Some prose.\n" * 20, {"fs_hz": 100}, "mostly words"),
         ("", {}, "is empty"),
     ],
     ids=lambda value: str(value)[:20],
