@@ -17,7 +17,7 @@ def check_samples(name: str, count: float, channels: int = 1) -> None:
     if channels > MAX_CHANNELS:
         raise InputError(
             f"{name} has {channels:,} channels and the limit is {MAX_CHANNELS}; "
-            "export only those that you need."
+            "export fewer, with one column for each."
         )
     if not count <= MAX_SAMPLES:
         raise InputError(

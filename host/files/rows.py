@@ -17,6 +17,7 @@ _FIELD = re.compile(
     r"(?<![\w.])([^\W\d][\w ]{0,30}?)\"? ?[=:\[]\s*"
     r"([-+]?\d+(?:\.\d+|,\d+(?![\d.]))?(?:[eE][-+]?\d+)?|nan)(?![\d:])(?:[mu]?s\b)?"
 )
+_LEADING_TIME = re.compile(r"\s*\[?(\d[\d:.]*\d|\d)\]?[\s,;:]")
 
 
 class Parser(Protocol):
@@ -106,7 +107,7 @@ class Labelled:
     @classmethod
     def recognise(cls, lines: list[str]) -> "Labelled | None":
         """Give a parser if most lines with digits are labelled. Rare labels are messages."""
-        found = [_FIELD.findall(line) for line in lines[:2000] if re.search(r"\d", line)]
+        found = [_fields(line) for line in lines[:2000] if re.search(r"\d", line)]
         labelled = [fields for fields in found if fields]
         counts = Counter(key.strip() for fields in labelled for key, _ in fields)
         if 2 * len(labelled) <= len(found) or max(counts.values()) < 2:
@@ -123,7 +124,7 @@ class Labelled:
     def _parse_line(self, line: str) -> list[float] | None:
         fields = {
             column: number(value, self._decimal_comma)
-            for key, value in _FIELD.findall(line)
+            for key, value in _fields(line)
             if (column := self._columns.get(key.strip().casefold())) is not None
         }
         if not fields:
@@ -141,3 +142,12 @@ class Labelled:
         complete = len(row) - 1 in fields
         self._open_row = None if complete else row
         return row if complete else None
+
+
+def _fields(line: str) -> list[tuple[str, str]]:
+    """Give labels and values. A bare number or clock before them is the time."""
+    fields = _FIELD.findall(line)
+    if fields and (lead := _LEADING_TIME.match(line)):
+        stamp = ("clock (s)", str(clock_s(lead[1]))) if ":" in lead[1] else ("time", lead[1])
+        return [stamp, *fields]
+    return fields

@@ -15,6 +15,7 @@ from .columns import Column, Request, from_columns
 from .intervals import could_be_intervals
 from .layout import Layout, find_layout
 from .limits import check_samples
+from .names import is_time
 from .rows import Delimited, Labelled, Parser
 from .source import text_blocks
 
@@ -26,6 +27,8 @@ _STATED_RATE = re.compile(
 )
 _STATED_INTERVAL = re.compile(r"sample interval.*\n'?(0\.\d*[1-9]\d*) sec", re.IGNORECASE)
 _LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
+_PRINTED = re.compile(r"^(?:b'|[(\[])(-?\d[^()\[\]'\\]*)(?:\\[rn])*[')\]]$")
+_HIGH_COUNT = 10_000
 _BANNER_LINES = 100
 _MAX_MESSAGES_A_ROW = 3
 _LINES_COMPARED = 50
@@ -34,11 +37,9 @@ _LINES_COMPARED = 50
 def read_text(path: Path, request: Request) -> Recording:
     """Read a text file in blocks, so that memory goes to the samples alone."""
     notes: list[str] = []
-    blocks = _line_blocks(text_blocks(path), notes)
+    blocks = map(_unwrapped, _line_blocks(text_blocks(path), notes))
     first = next(blocks, [])
-    stamped = 2 * sum(bool(_MONITOR_PREFIX.match(line)) for line in first[:1000]) > sum(
-        map(bool, first[:1000])
-    )
+    stamped = _mostly(_MONITOR_PREFIX, first)
     lines = _without_prefix(first) if stamped else first
     parser: Parser | None = Labelled.recognise(lines)
     banner = lines[:_BANNER_LINES]
@@ -57,6 +58,8 @@ def read_text(path: Path, request: Request) -> Recording:
             return from_columns(path.name, [Column(_list_title(banner), values)], request, notes)
         parser = Delimited(layout)
     columns = _columns(path.name, chain([first], blocks), parser, stamped)
+    if len(parser.titles) == 1 and not is_time(parser.titles[0]):
+        _blank_cut_start(columns[0].values, notes)
     if parser.skipped > _MAX_MESSAGES_A_ROW * len(columns[0].values):
         raise InputError(
             f"{path.name} holds mostly words, not numbers; check that it is a recording."
@@ -95,6 +98,24 @@ def _is_cut(last: str, before: list[str]) -> bool:
     values, digits = size(last)
     fewest_values, fewest_digits = map(min, zip(*sizes, strict=True))
     return digits < fewest_digits or values < fewest_values <= 3
+
+
+def _mostly(pattern: re.Pattern[str], lines: list[str]) -> bool:
+    judged = [line for line in lines[:: len(lines) // _LINES_COMPARED | 1] if line]
+    return 2 * sum(bool(pattern.match(line)) for line in judged) > len(judged)
+
+
+def _unwrapped(lines: list[str]) -> list[str]:
+    """Strip what Python prints around a tuple, a list or bytes."""
+    return [_PRINTED.sub(r"\1", line) for line in lines] if _mostly(_PRINTED, lines) else lines
+
+
+def _blank_cut_start(values: Floats, notes: list[str]) -> None:
+    """Logging that starts in the middle of a line leaves a count with digits missing."""
+    following = values[1:_LINES_COMPARED]
+    if len(following) and values[0] < 0.2 * following.min() and following.min() > _HIGH_COUNT:
+        values[0] = np.nan
+        notes.append("The first line is cut short and is a gap.")
 
 
 def _without_prefix(lines: list[str]) -> list[str]:

@@ -110,15 +110,15 @@ def place_numbered(name: str, numbers: Floats, series: list[Floats]) -> list[Flo
 
 def _usable_rows(stamps: Floats) -> NDArray[np.intp] | slice:
     """Leave out rows with no time, and single rows whose time is far from both neighbours'."""
+    # A log that starts in the middle of a line has a first time with digits missing.
+    first_is_cut = len(stamps) > 2 and stamps[1] - stamps[0] > 1000 * (stamps[2] - stamps[1]) > 0
     if (np.diff(stamps) >= 0).all():
-        return slice(None)
+        return slice(int(first_is_cut), None)
     rows = np.flatnonzero(~np.isnan(stamps))
     if len(rows) < 3:
         return rows
     before, here, after = (stamps[rows[i : len(rows) - 2 + i]] for i in range(3))
     stray = (before <= after) & (np.maximum(before - here, here - after) > 2 * (after - before))
-    # A log that starts in the middle of a line has a first time with digits missing.
-    first_is_cut = here[0] - before[0] > 1000 * abs(after[0] - here[0]) > 0
     return rows[~np.concatenate([[first_is_cut], stray, [after[-1] < here[-1]]])]
 
 

@@ -62,6 +62,11 @@ TIMED_LOGS = {
     "units in cells": lines(lambda i, x: f"{10 * i} ms,{x}"),
     "colours": lines(lambda i, x: f"\x1b[32m{10 * i},{x}\x1b[0m"),
     "month names": lines(lambda i, x: f"1 Mar 2024 {clock(i / 100)}\t{x}"),
+    "clock, labels": lines(lambda i, x: f"[{clock(i / 100)}] red={x - 9} ir={x}"),
+    "ms, labels": lines(lambda i, x: f"{10 * i}, red={x - 9}, ir={x}"),
+    "tuples": lines(lambda i, x: (10 * i, int(x))),
+    "bytes": lines(lambda i, x: f"{10 * i},{x}\r\n".encode()),
+    "cut first line": "0,99999\n" + lines(lambda i, x: f"{50_010 + 10 * i},{x}"),
     "cut last line": lines(lambda i, x: f"{10 * i},{x}") + "20000,99",
     "cut last row": lines(lambda i, x: f"{10 * i},{x}") + "200",
 }
@@ -120,6 +125,11 @@ def test_lead_off_marks_and_missing_row_numbers_keep_their_place(opened):
     numbered = "sample,ir\n" + lines(lambda i, x: "" if i // 100 == 5 else f"{i},{x}")
     for text in (marked, numbered):
         np.testing.assert_array_equal(opened(text, fs_hz=100)[1].samples, expected)
+
+
+def test_a_cut_first_count_is_a_gap(opened):
+    _, channel = opened("23\n" + lines(lambda i, x: x), fs_hz=100)
+    np.testing.assert_array_equal(channel.samples, [np.nan, *IR])
 
 
 def test_uneven_frames_are_interpolated(opened):
