@@ -3,8 +3,8 @@
 import numpy as np
 from hypothesis import strategies as st
 
-from dicrotic.comparison.kernel_runner import run_firmware, split
 from dicrotic.engines import FixedChain, run_fixed
+from dicrotic.workbench.kernel_runner import run_firmware, split
 
 block_sizes = st.lists(st.integers(1, 70), min_size=1, max_size=6)
 
