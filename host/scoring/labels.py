@@ -16,6 +16,10 @@ BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 _USUAL_ANNOTATORS = ("atr", "qrs", "ecg")
 
 
+class NoLabelsError(InputError):
+    """A recording has no labels, as opposed to damaged ones."""
+
+
 @dataclass(frozen=True, eq=False)
 class Labels:
     """Reference beats, and the stretches in which neither they nor detections count."""
@@ -39,21 +43,23 @@ def read_labels(
     default that of the `lead`, as in LUDB, or else atr, qrs or ecg.
     """
     path = Path(path)
-    if is_capnobase(path):
+    if _is_capnobase(path):
         return _read_capnobase(path, signal)
     record = path.with_suffix("") if path.suffix.lower() in (".hea", ".dat", ".mat") else path
-    choices = [annotator] if annotator else [*([lead.lower()] if lead else []), *_USUAL_ANNOTATORS]
+    choices = [annotator.lstrip(".")] if annotator else list(_USUAL_ANNOTATORS)
+    if lead and not annotator and lead.isalnum():
+        choices.insert(0, lead.lower())
     for extension in choices:
         for spelling in (extension, extension.upper()):
             if Path(f"{record}.{spelling}").is_file():
                 return _read_wfdb(record, spelling)
-    raise InputError(
+    raise NoLabelsError(
         f"{path} has no labels beside it (.{', .'.join(choices)}); "
         "name the extension of its WFDB annotations with --annotator."
     )
 
 
-def is_capnobase(path: Path) -> bool:
+def _is_capnobase(path: Path) -> bool:
     """Tell a CapnoBase case from the `.mat` signal file of a WFDB record."""
     return path.suffix.lower() == ".mat" and not path.with_suffix(".hea").exists()
 
@@ -103,7 +109,7 @@ def _read_capnobase(path: Path, signal: Signal) -> Labels:
     except FileNotFoundError as error:
         raise InputError(f"{path} does not exist; check the name.") from error
     except (OSError, LookupError, ValueError) as error:
-        raise InputError(
+        raise NoLabelsError(
             f"{path} holds no CapnoBase labels for the {signal.upper()}; "
             "give a CapnoBase case or a WFDB record with annotations."
         ) from error

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
+from ..errors import InputError
 from .labels import Labels
 from .matching import TOLERANCE_S, Indices, as_times, match_beats
 
@@ -64,6 +65,8 @@ def score_beats(
     labels: Labels, detected_s: ArrayLike, tolerance_s: float = TOLERANCE_S, skip_s: float = 0
 ) -> Score:
     """Match the beats outside the unscored spans, from `skip_s` on (300 s in EC57)."""
+    if not 0 <= skip_s < np.inf:
+        raise InputError(f"The time to skip is {skip_s:g} s; give zero or more.")
     detected = as_times(detected_s)
     labelled, counted = (
         np.flatnonzero(_scored(times_s, labels.unscored_s, skip_s))

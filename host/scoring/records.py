@@ -1,0 +1,96 @@
+"""Score a detector on a labelled record, or on every one in a folder."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..detection import channel_beats
+from ..errors import InputError
+from ..files import find_recordings, read_channel
+from ..recording import Signal
+from .labels import NoLabelsError, read_labels
+from .matching import TOLERANCE_S
+from .scores import Score, gross, score_beats
+
+EC57_SKIP_S = 300
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What to detect on, and how to count."""
+
+    detector: str = "default"
+    engine: str = "fixed"
+    channel: str | None = None
+    signal: Signal | None = None
+    fs_hz: float | None = None
+    annotator: str | None = None
+    tolerance_s: float = TOLERANCE_S
+    skip_s: float = 0
+
+
+@dataclass(frozen=True, eq=False)
+class RecordScore:
+    """One channel of one record."""
+
+    name: str
+    channel: str
+    score: Score
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """The records that were scored, and by name why the others were not."""
+
+    records: tuple[RecordScore, ...]
+    unlabelled: dict[str, str]
+    failed: dict[str, str]
+
+    @property
+    def gross(self) -> Score:
+        return gross(record.score for record in self.records)
+
+
+def score_record(path: Path, rules: Rules, name: str | None = None) -> RecordScore:
+    """Read a record and its labels, detect the beats and count."""
+    recording, channel = read_channel(path, rules.channel, rules.signal, rules.fs_hz)
+    labels = read_labels(path, channel.signal or "ecg", channel.name, rules.annotator)
+    beats = channel_beats(channel, rules.detector, rules.engine)
+    score = score_beats(labels, beats.times_s, rules.tolerance_s, rules.skip_s)
+    return RecordScore(name or recording.name, channel.name, score)
+
+
+def score_path(
+    path: Path, rules: Rules, progress: Callable[[int, int], None] = lambda done, total: None
+) -> Scores:
+    """Score a record or a folder. One bad record does not stop a folder."""
+    if path.is_dir():
+        scores = _score_folder(path, rules, progress)
+    else:
+        scores = Scores((score_record(path, rules),), {}, {})
+    if not len(scores.gross.pairs) + len(scores.gross.missed):
+        after = f" after the first {rules.skip_s:g} s; skip less" if rules.skip_s else ""
+        raise InputError(f"{path} has no labelled beats{after or '; check --annotator'}.")
+    return scores
+
+
+def _score_folder(folder: Path, rules: Rules, progress: Callable[[int, int], None]) -> Scores:
+    paths = [path for path in find_recordings(folder) if _may_have_labels(path)]
+    records, unlabelled, failed = [], {}, {}
+    for done, path in enumerate(paths):
+        progress(done, len(paths))
+        name = path.relative_to(folder).with_suffix("").as_posix()
+        try:
+            records.append(score_record(path, rules, name))
+        except NoLabelsError as error:
+            unlabelled[name] = str(error)
+        except (InputError, OSError) as error:
+            failed[name] = str(error)
+    if not records:
+        nothing = f"{folder} holds no WFDB or CapnoBase records; name a folder that does."
+        raise InputError(next(iter((*failed.values(), *unlabelled.values())), nothing))
+    return Scores(tuple(records), unlabelled, failed)
+
+
+def _may_have_labels(path: Path) -> bool:
+    return path.suffix.lower() in (".hea", ".mat", ".edf")
