@@ -44,6 +44,8 @@ class BeatDistance:
     largest_move_ms: float
     shared_percent: float
     """Of the beats that either found; NaN if neither found any."""
+    jitter_ms: float
+    """The standard deviation of the moves; a constant delay costs nothing."""
 
 
 @dataclass(frozen=True)
@@ -91,16 +93,17 @@ def beat_times(
 def beat_distance(fixed_s: Floats, float_s: Floats) -> BeatDistance:
     """Count the beats that fixed point shares, gains, loses and moves."""
     in_float, in_fixed = match_beats(float_s, fixed_s).T
-    moves_s = np.abs(fixed_s[in_fixed] - float_s[in_float])
+    moves_s = fixed_s[in_fixed] - float_s[in_float]
     shared = len(moves_s)
     either = len(fixed_s) + len(float_s) - shared
     return BeatDistance(
         shared=shared,
         gained=len(fixed_s) - shared,
         lost=len(float_s) - shared,
-        moved=int(np.sum(moves_s > MOVED_S)),
-        largest_move_ms=1000 * float(moves_s.max(initial=0)),
+        moved=int(np.sum(np.abs(moves_s) > MOVED_S)),
+        largest_move_ms=1000 * float(np.abs(moves_s).max(initial=0)),
         shared_percent=100 * shared / either if either else math.nan,
+        jitter_ms=1000 * float(moves_s.std()) if shared else math.nan,
     )
 
 

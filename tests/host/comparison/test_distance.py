@@ -32,7 +32,9 @@ def test_known_errors_and_beats():
     (stage,) = found.stages
     assert stage.snr_db == pytest.approx(10 * np.log10(2 * 125**2 / 13))
     assert (stage.largest_error_lsb, stage.bits_used, stage.headroom_bits) == (3, 8, 23)
-    assert found.beats == BeatDistance(3, 1, 1, 1, pytest.approx(10), 60)
+    assert found.beats == BeatDistance(
+        3, 1, 1, 1, pytest.approx(10), 60, pytest.approx(4.714, 1e-3)
+    )
 
 
 def test_silence_is_equal_and_shares_nothing():

@@ -1,0 +1,91 @@
+"""Fixed point against float64 on one channel, from each stage to the HRV."""
+
+from dataclasses import dataclass, replace
+
+from ..arrays import Words
+from ..detection import channel_beats
+from ..detection.catalogue import module_name, offline_detector
+from ..detection.inputs import chain_rate
+from ..detection.lanes import to_lanes
+from ..engines import run_fixed, run_float
+from ..errors import InputError
+from ..firmware.chains import chain_for
+from ..hrv.device_comparison import HrvComparison, compare_hrv
+from ..recording import Channel
+from .distance import BeatDistance, StageDistance, beat_distance, stage_distances
+from .effects import Effect, hrv_effects
+
+# Every stage's output is held at once, in both arithmetics: about 1 GB at this length.
+MOST_SAMPLES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What the board's arithmetic costs on one channel."""
+
+    channel: str
+    signal: str
+    fs_hz: float
+    samples: int
+    detector: str
+    stages: tuple[StageDistance, ...]
+    beats: BeatDistance
+    hrv: dict[str, Effect]
+    """The host's HRV, from the fixed and from the float beats."""
+    device_hrv: HrvComparison
+    """The board's HRV kernels against the float formulas, on the same intervals."""
+    reason: str | None
+    """Why fixed point found no beats, if it found none."""
+
+
+def compare_channel(channel: Channel, detector: str = "default") -> Comparison:
+    """Run a detector's integer kernels and their float64 twins on the same words."""
+    signal = chain_signal(channel, detector)
+    if len(channel.samples) > MOST_SAMPLES:
+        raise InputError(
+            f"A comparison takes {MOST_SAMPLES} samples at most, not {len(channel.samples)}; "
+            f"add --seconds {MOST_SAMPLES // channel.fs_hz:.0f}."
+        )
+    fixed, floating = (channel_beats(channel, detector, engine) for engine in ("fixed", "float"))
+    setup = {"signal": signal, "detector": module_name(signal, detector)}
+    *filters, _ = chain_for({**setup, "fs_hz": chain_rate(channel.fs_hz, signal)})
+    lanes = channel_lanes(channel, signal)
+    return Comparison(
+        channel=channel.name,
+        signal=signal,
+        fs_hz=channel.fs_hz,
+        samples=len(channel.samples),
+        detector=detector,
+        stages=stage_distances(filters, run_fixed(filters, lanes), run_float(filters, lanes)),
+        beats=beat_distance(fixed.times_s, floating.times_s),
+        hrv=hrv_effects(fixed, floating),
+        device_hrv=compare_hrv(channel, detector),
+        reason=fixed.reason,
+    )
+
+
+def chain_signal(channel: Channel, detector: str) -> str:
+    """Say which kind of chain a channel runs through, or refuse a detector that has none."""
+    if channel.signal is None:
+        raise InputError(f"Channel {channel.name} could be ECG or PPG; say which with --signal.")
+    signal = "ecg" if channel.signal == "ecg" else "ppg"
+    if offline_detector(signal, detector):
+        raise InputError(
+            f"The detector {detector} runs only in float, on the host; compare one that runs on "
+            "a board, such as default."
+        )
+    return signal
+
+
+def channel_lanes(channel: Channel, signal: str) -> dict[str, Words]:
+    """Give the words that a board would see."""
+    pulse_down = False if channel.signal == "pressure" else channel.pulse_down
+    return to_lanes(channel.samples, channel.fs_hz, signal, pulse_down)
+
+
+def first_seconds(channel: Channel, seconds: float) -> Channel:
+    """Cut a channel short."""
+    if not seconds > 0:
+        raise InputError(f"The length is {seconds:g} s; give a positive one.")
+    count = min(seconds * channel.fs_hz, len(channel.samples))
+    return replace(channel, samples=channel.samples[: max(round(count), 1)])
