@@ -25,7 +25,7 @@ LEAST_SHARED_PERCENT = 99
 MOST_JITTER_MS = 4
 AXIS_TITLES = {"adc_bits": "ADC bits", "coefficient_bits": "Coefficient bits", "fs_hz": "Rate, Hz"}
 
-_ADC_BITS = (16, 12, 10, 8, 7, 6, 5, 4, 3, 2)
+_ADC_BITS = (16, 12, 10, 8, 7, 6, 5, 4, 3, 2, 1)
 _COEFFICIENT_BITS = (30, 24, 20, 18, 16, 14, 12, 10, 8, 6)
 _RATES_HZ = (1000, 500, 400, 360, 250, 200, 125, 100, 50, 25)
 _BANDS_HZ = {"ecg": (0.5, 40), "ppg": (0.5, 8)}

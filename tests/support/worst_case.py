@@ -5,10 +5,9 @@ from dataclasses import fields, replace
 import numpy as np
 
 from dicrotic import boards
-from dicrotic.configuration import channel_setups
+from dicrotic.configuration import channel_setups, firmware_folder
 from dicrotic.firmware.chains import LANES
 from dicrotic.golden import golden_lanes
-from support.data import ROOT
 
 TOPS = {"ecg": 2**16 - 1, "ppg": 2**18 - 1}
 # The ends of the range, and rates just below those at which a stride or a shift steps up.
@@ -16,7 +15,7 @@ RATES_HZ = {"ecg": (100, 199, 250, 360, 853, 1000), "ppg": (25, 74, 100, 400, 10
 
 
 def module_names(folder, prefix=""):
-    paths = (ROOT / "firmware" / folder).glob(f"{prefix}[a-z]*.py")
+    paths = (firmware_folder() / folder).glob(f"{prefix}[a-z]*.py")
     return sorted(path.stem.removeprefix(prefix) for path in paths)
 
 

@@ -52,7 +52,7 @@ def test_a_twin_that_differs_shows_from_its_stage_on(monkeypatch):
 
 def test_the_sweep_finds_where_accuracy_breaks(sweep):
     adc, coefficients, rates = sweep.axes.values()
-    assert 3 <= adc.holds_down_to <= 8
+    assert 2 <= adc.holds_down_to <= 8
     assert adc.points[0].beats.jitter_ms < 0.1 < adc.points[-1].beats.jitter_ms
     assert 10 <= coefficients.holds_down_to <= 16
     assert coefficients.points[-1].problem
