@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..firmware.chains import chain_for
 from ..hrv.device_comparison import HrvComparison, compare_hrv
 from ..recording import Channel
-from .distance import BeatDistance, StageDistance, beat_distance, stage_distances
+from .distance import BeatDistance, StageDistance, beat_distance, signal_stages, stage_distances
 from .effects import Effect, hrv_effects
 
 # Every stage's output is held at once, in both arithmetics: about 1 GB at this length.
@@ -48,7 +48,7 @@ def compare_channel(channel: Channel, detector: str = "default") -> Comparison:
         )
     fixed, floating = (channel_beats(channel, detector, engine) for engine in ("fixed", "float"))
     setup = {"signal": signal, "detector": module_name(signal, detector)}
-    *filters, _ = chain_for({**setup, "fs_hz": chain_rate(channel.fs_hz, signal)})
+    filters = signal_stages(chain_for({**setup, "fs_hz": chain_rate(channel.fs_hz, signal)}))
     lanes = channel_lanes(channel, signal)
     return Comparison(
         channel=channel.name,

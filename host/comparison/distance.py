@@ -8,12 +8,14 @@ import numpy as np
 
 from ..arrays import Floats, Words
 from ..detection.words import beat_positions
-from ..firmware.chains.stage import Stage, route
+from ..firmware.chains.stage import Stage, route, source_names
 from ..scoring.matching import match_beats
 
 # MicroPython's small integer on a 32-bit board, sign included.
 WORD_BITS = 31
 MOVED_S = 0.001
+# These hand packed words to the next stage without reporting them.
+_PACKING_KERNELS = ("qrs_picker",)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class BeatDistance:
 
 @dataclass(frozen=True)
 class Distance:
-    """A whole chain. Stages that report events carry packed words, and have no SNR to list."""
+    """A whole chain. Stages that give events carry packed words, and have no SNR to list."""
 
     stages: tuple[StageDistance, ...]
     beats: BeatDistance
@@ -74,9 +76,17 @@ def stage_distances(
     """Compare each stage that gives a signal."""
     return tuple(
         _stage_distance(stage, fixed[stage.name], floating[stage.name])
-        for stage in stages
-        if not stage.reports and stage.name != "beats"
+        for stage in signal_stages(stages)
     )
+
+
+def signal_stages(stages: list[Stage]) -> list[Stage]:
+    """Leave out the stages that give events, and all that are fed by one."""
+    packed: set[str] = set()
+    for stage, source in zip(stages, source_names(stages, ("",)), strict=True):
+        if stage.reports or stage.kernel in _PACKING_KERNELS or {source, stage.side} & packed:
+            packed.add(stage.name)
+    return [stage for stage in stages if stage.name not in packed]
 
 
 def beat_times(

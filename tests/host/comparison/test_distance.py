@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from dicrotic.comparison.distance import BeatDistance, chain_distance
+from dicrotic.comparison.distance import BeatDistance, chain_distance, signal_stages
 from dicrotic.firmware import events
+from dicrotic.firmware.chains import chain_for
 from dicrotic.firmware.chains.stage import Stage
 
 STAGES = [Stage("half", "any", decimation=2), Stage("beats", "any", reports=events.BEAT)]
@@ -41,3 +42,10 @@ def test_silence_is_equal_and_shares_nothing():
     found = distance([], [], {}, {})
     assert found.stages[0].snr_db == np.inf
     assert np.isnan(found.beats.shared_percent)
+
+
+def test_packed_words_and_what_follows_them_have_no_snr():
+    stages = chain_for({"signal": "ecg", "detector": "default", "fs_hz": 250, "features": ["hrv"]})
+    names = {stage.name for stage in signal_stages(stages)}
+    assert "smooth" in names
+    assert not names & {"picks", "beats", "intervals", "hrv"}
