@@ -71,7 +71,7 @@ def _response(sections: Floats, band: Band) -> Response:
 def _rounded(section: Floats, step: float) -> Floats:
     """Round b0 first and the others in proportion, so that zeros at DC stay exactly there."""
     numerator = np.round(section[0] / step) * section[:3] / section[0]
-    steps: Floats = np.round(np.append(numerator, section[3:] / step))
+    steps: Floats = np.round(np.concatenate([numerator, section[3:] / step]))
     return steps * step
 
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dicrotic import fixedpoint
-from dicrotic.comparison.kernel_runner import run_firmware
 from dicrotic.firmware.chains.stage import Stage
+from dicrotic.workbench.kernel_runner import run_firmware
 from support.mirror import assert_mirrored, block_sizes
 
 TALLEST = 2**21 - 1

@@ -25,7 +25,9 @@ def log(tmp_path):
 
 @pytest.fixture(scope="module")
 def sweep():
-    return sweep_channel(ECG)
+    # Wander of 16 times the R wave takes four of the ADC's bits.
+    wander_mv = 8 * np.sin(np.arange(SECONDS * 250) / 250)
+    return sweep_channel(replace(ECG, samples=ECG.samples + wander_mv))
 
 
 @pytest.mark.parametrize(
@@ -52,8 +54,9 @@ def test_a_twin_that_differs_shows_from_its_stage_on(monkeypatch):
 
 def test_the_sweep_finds_where_accuracy_breaks(sweep):
     adc, coefficients, rates = sweep.axes.values()
-    assert 2 <= adc.holds_down_to <= 8
-    assert adc.points[0].beats.jitter_ms < 0.1 < adc.points[-1].beats.jitter_ms
+    assert 5 <= adc.holds_down_to <= 10
+    assert adc.points[0].beats.jitter_ms < 0.1
+    assert adc.points[-1].beats.shared_percent < 50
     assert 10 <= coefficients.holds_down_to <= 16
     assert coefficients.points[-1].problem
     assert (rates.points[0].value, rates.holds_down_to) == (1000, 100)
