@@ -11,7 +11,16 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...recording import Channel
 from ..edf import BEAT, GAP, PADDING
-from .export import Export, ascii_text, distinct, exact_gain, gap_spans, padded, rounding_notes
+from .export import (
+    Export,
+    ascii_text,
+    distinct,
+    exact_gain,
+    gap_spans,
+    padded,
+    rate_notes,
+    rounding_notes,
+)
 
 _LABEL_WIDTH = 16
 _FIELD_WIDTH = 8
@@ -29,7 +38,7 @@ def write_edf(path: Path, export: Export) -> list[str]:
             "write .txt, .csv, .mat or .hea."
         )
     bits = 24 if path.suffix.lower() == ".bdf" else 16
-    duration_s = _record_duration_s(np.array([each.fs_hz for each in channels]))
+    duration_s = _record_duration_s(np.array([each.fs_hz for each in channels]), export.rate_slack)
     counts = [max(1, round(each.fs_hz * duration_s)) for each in channels]
     records = max(math.ceil(len(c.samples) / n) for c, n in zip(channels, counts, strict=True))
     labels = distinct((ascii_text(each.name) for each in channels), _LABEL_WIDTH)
@@ -41,10 +50,7 @@ def write_edf(path: Path, export: Export) -> list[str]:
         marks += _gap_marks(each.samples, label, fs_hz, records * count)
         known = np.flatnonzero(~np.isnan(each.samples))
         notes += rounding_notes(each.name, each.samples[known], signals[-1].data[known])
-        if not math.isclose(fs_hz, each.fs_hz, rel_tol=1e-9):
-            notes.append(
-                f"The rate of {each.name} is stored as {fs_hz:.8g} Hz, not {each.fs_hz:.8g}."
-            )
+        notes += rate_notes(each, fs_hz)
     if any(mark.text.startswith(PADDING) for mark in marks):
         notes.append("The last data record is filled up with the last value, annotated as padding.")
     container: Any = edfio.Bdf if bits == 24 else edfio.Edf
@@ -52,11 +58,11 @@ def write_edf(path: Path, export: Export) -> list[str]:
     return notes
 
 
-def _record_duration_s(rates_hz: Floats) -> float:
+def _record_duration_s(rates_hz: Floats, slack: float) -> float:
     """A data record holds a whole number of samples of each signal."""
     counts = np.outer(_RECORD_DURATIONS_S, rates_hz)
     errors = np.abs(np.round(counts) / counts - 1).max(axis=1)
-    tolerance = 1e-12 if errors.min() < 1e-12 else max(_RATE_TOLERANCE, errors.min())
+    tolerance = 1e-12 if errors.min() < 1e-12 else max(_RATE_TOLERANCE, slack, errors.min())
     return float(_RECORD_DURATIONS_S[errors <= tolerance].min())
 
 

@@ -1,8 +1,9 @@
 """What the writers share: the content, its gaps, and whole-number forms of its samples."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...recording import Channel, Recording
 
 _VALUES_JUDGED = 200_000
 _EXACT = 1e-12
+_UNNOTICED_DRIFT_S = 0.0005
 
 
 @dataclass(frozen=True)
@@ -40,21 +42,18 @@ class Export:
             )
         return self.beats.intervals_s
 
-    def groups(self, fit: Callable[[float, float], bool]) -> list[list[Channel]]:
-        """Split the channels into files, that of the beats first.
+    @property
+    def rate_slack(self) -> float:
+        """The relative change of a rate that moves the last sample by half a millisecond."""
+        longest_s = max(len(each.samples) / each.fs_hz for each in self.recording.channels)
+        return _UNNOTICED_DRIFT_S / max(longest_s, 10)
 
-        `fit` says whether a rate can share a file with a lower one.
-        """
+    def by_rate(self) -> list[list[Channel]]:
+        """Group the channels by rate, that of the beats first."""
         channels = self.recording.channels
-        bases_hz: list[float] = []
-        for rate_hz in sorted({each.fs_hz for each in channels}):
-            if not any(fit(rate_hz, base_hz) for base_hz in bases_hz):
-                bases_hz.append(rate_hz)
-        groups: dict[float, list[Channel]] = {base_hz: [] for base_hz in bases_hz}
-        for each in channels:
-            groups[next(base for base in bases_hz if fit(each.fs_hz, base))].append(each)
         own_hz = self.channel.fs_hz if self.channel else None
-        return sorted(groups.values(), key=lambda group: all(c.fs_hz != own_hz for c in group))
+        rates_hz = sorted({each.fs_hz for each in channels}, key=lambda hz: (hz != own_hz, hz))
+        return [[each for each in channels if each.fs_hz == rate_hz] for rate_hz in rates_hz]
 
 
 def gap_spans(samples: Floats) -> NDArray[np.intp]:
@@ -90,6 +89,13 @@ def rounding_notes(name: str, values: Floats, stored: Floats) -> list[str]:
         return []
     error = np.abs(values - stored).max()
     return [f"{name} is rounded by up to {error:.2g}; CSV and MAT keep every digit."]
+
+
+def rate_notes(channel: Channel, stored_hz: float) -> list[str]:
+    """Say if a channel's rate had to be changed."""
+    if math.isclose(stored_hz, channel.fs_hz, rel_tol=1e-9):
+        return []
+    return [f"The rate of {channel.name} is stored as {stored_hz:.8g} Hz, not {channel.fs_hz:.8g}."]
 
 
 def ascii_text(text: str) -> str:

@@ -2,7 +2,6 @@
 
 import csv
 import gzip
-import operator
 from pathlib import Path
 from typing import TextIO
 
@@ -28,7 +27,7 @@ def write_csv(path: Path, export: Export) -> list[str]:
     if not export.recording.channels:
         _write_table(path, ["rr_ms"], [np.round(export.rr_s * 1000, 6)])
         return []
-    first, *others = export.groups(operator.eq)
+    first, *others = export.by_rate()
     _write_channels(path, first, None if export.beats is None else export.beat_times_s)
     notes = []
     for group in others:

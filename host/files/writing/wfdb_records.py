@@ -9,30 +9,32 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...recording import Channel
-from .export import Export, ascii_text, distinct, exact_gain, padded, rounding_notes
+from .export import Export, ascii_text, distinct, exact_gain, padded, rate_notes, rounding_notes
 
 _ANNOTATOR = "qrs"
 _INTERVAL_CLOCK_HZ = 1000
 _GAP_STAND_IN_S = 2.0
-_MAX_PER_FRAME = 1000
+_MAX_PER_FRAME = 50
 _MAX_NAME = 60
 
 
 def write_wfdb(path: Path, export: Export) -> list[str]:
-    """Write one record, and another for rates that are no multiple of its frame rate."""
+    """Write one record, or one for each rate if the rates share no frame rate."""
     if not re.fullmatch(r"[\w-]+\.hea", path.name, re.ASCII):
         raise InputError(
             f"WFDB cannot name a record {path.name}; use letters, digits, - and _, then .hea."
         )
     if export.channel is None:
         return _write_intervals(path, export)
-    first, *others = export.groups(_shares_frames)
-    notes = _write_signals(path, first)
+    channels, slack = list(export.recording.channels), export.rate_slack
+    together = _frame_hz([each.fs_hz for each in channels], slack)
+    first, *others = [channels] if together else export.by_rate()
+    notes = _write_signals(path, first, slack)
     for i, group in enumerate(others, start=2):
         other = path.with_stem(f"{path.stem}_{i}")
         held = ", ".join(each.name for each in group)
         notes.append(f"The rates share no frame rate, so {other.name} holds {held}.")
-        notes += _write_signals(other, group)
+        notes += _write_signals(other, group, slack)
     if export.beats is not None:
         fs_hz = export.channel.fs_hz
         samples = np.round(export.beat_times_s * fs_hz).astype(np.int64)
@@ -40,15 +42,21 @@ def write_wfdb(path: Path, export: Export) -> list[str]:
     return notes
 
 
-def _shares_frames(rate_hz: float, frame_hz: float) -> bool:
-    ratio = rate_hz / frame_hz
-    return 1 <= round(ratio) <= _MAX_PER_FRAME and math.isclose(ratio, round(ratio), rel_tol=1e-9)
+def _frame_hz(rates_hz: list[float], slack: float) -> float | None:
+    """Give a frame rate of which every rate is a multiple, if there is one."""
+    for count in range(1, _MAX_PER_FRAME + 1):
+        frame_hz = max(rates_hz) / count
+        ratios = np.array(rates_hz) / frame_hz
+        if (np.abs(np.round(ratios) / ratios - 1) <= slack).all():
+            return frame_hz
+    return None
 
 
-def _write_signals(path: Path, channels: list[Channel]) -> list[str]:
+def _write_signals(path: Path, channels: list[Channel], slack: float) -> list[str]:
     import wfdb
 
-    frame_hz = min(each.fs_hz for each in channels)
+    rates_hz = [each.fs_hz for each in channels]
+    frame_hz = _frame_hz(rates_hz, slack) or rates_hz[0]
     per_frame = [round(each.fs_hz / frame_hz) for each in channels]
     frames = max(math.ceil(len(c.samples) / n) for c, n in zip(channels, per_frame, strict=True))
     gains, words, notes = [], [], []
@@ -58,6 +66,7 @@ def _write_signals(path: Path, channels: list[Channel]) -> list[str]:
         if gain is None or peak * gain >= 2**31 - 1:
             gain = 2.0 ** math.floor(math.log2((2**31 - 2) / peak))
         notes += rounding_notes(each.name, known, np.round(known * gain) / gain)
+        notes += rate_notes(each, frame_hz * count)
         gains.append(gain)
         words.append(np.round(padded(each.samples, frames * count) * gain))
     bits = 16 if all(not (np.abs(each) >= 2**15).any() for each in words) else 32

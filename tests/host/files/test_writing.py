@@ -111,6 +111,15 @@ def test_unrelated_rates_lose_no_channel(tmp_path_factory, name, ecg_hz, ppg_hz,
         np.testing.assert_array_equal(ours.samples[~np.isnan(ours.samples)], theirs.samples)
 
 
+@pytest.mark.parametrize(("ppg_hz", "records"), [(100, 1), (100.002, 1), (100.7, 2)])
+def test_a_board_s_two_rates_share_a_wfdb_record_unless_they_drift(tmp_path, ppg_hz, records):
+    channels = (Channel("ecg", ecg_mv(250), 250), Channel("ir", raw_counts(100), ppg_hz))
+    write(tmp_path / "out.hea", Recording("r", channels))
+    found = [read(path).channels for path in sorted(tmp_path.glob("*.hea"))]
+    assert len(found) == records
+    np.testing.assert_array_equal(found[-1][-1].samples, raw_counts(100))
+
+
 @pytest.mark.parametrize("name", ["out.hea", "out.edf", "out.csv", "out.mat"])
 def test_odd_names_and_empty_channels_are_written(tmp_path, name):
     channels = (
