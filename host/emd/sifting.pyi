@@ -1,0 +1,3 @@
+from ..arrays import Floats
+
+def add_modes(remainder: Floats, modes: Floats, sifts: int) -> int: ...
