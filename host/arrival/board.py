@@ -1,0 +1,68 @@
+"""Read the arrival times that a board reports: from the R peak to the pulse's systolic peak."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Words
+from ..firmware import events
+from ..firmware.chains import timing_default as timing
+from ..link.frames import Block, Frame
+from .series import BeatSeries
+
+_TURN_US = 1 << timing.TAG_SHIFT
+_SLACK_US = 2_000_000
+_FIELD_BITS = 14
+_FIELD_MASK = (1 << _FIELD_BITS) - 1
+
+
+class BoardReport(NamedTuple):
+    """One beat's arrival time, and how long before the last clock word its R peak fell."""
+
+    arrival_ms: float
+    age_s: float
+    good: bool
+
+
+def decode_board_report(word: int) -> BoardReport:
+    """Unpack the word of an ARRIVAL_TIME event."""
+    return BoardReport(
+        arrival_ms=(word & _FIELD_MASK) / 10,
+        age_s=(word >> _FIELD_BITS & _FIELD_MASK) / 1000,
+        good=not word >> 2 * _FIELD_BITS & 1,
+    )
+
+
+def board_arrival_times(frames: Iterable[Frame]) -> BeatSeries:
+    """Gather the reports of a stream or a capture; a doubtful one is NaN.
+
+    Times are on the board's clock, from the end of the first block of either sensor. A silence longer than
+    that clock's 67 s is shortened, and so is the time across a reset of the board.
+    """
+    blocks = [each for each in frames if isinstance(each, Block) and each.channel == "timing"]
+    lane = np.concatenate([np.empty(0, np.int32), *(block.lanes[0] for block in blocks)])
+    reports = np.zeros_like(lane)
+    start = 0
+    for block in blocks:
+        for kind, offset, word in block.events:
+            if kind == events.ARRIVAL_TIME:
+                reports[start + offset] = word
+        start += len(block)
+    return timed_reports(lane, reports)
+
+
+def timed_reports(lane: Words, reports: Words) -> BeatSeries:
+    """Place the reports of a timing lane, which has 0 or a report for each of its words."""
+    tags, values = np.divmod(lane.astype(np.int64), _TURN_US)
+    ticks = np.flatnonzero(tags == timing.CLOCK)
+    # The two sensors' stamps may be a little out of order.
+    steps_us = (np.diff(values[ticks], prepend=values[ticks[:1]]) + _SLACK_US) % _TURN_US
+    clock_s = np.cumsum(steps_us - _SLACK_US) / 1e6
+    where = np.flatnonzero(reports)
+    where = where[np.searchsorted(ticks, where) > 0]
+    decoded = [decode_board_report(word) for word in reports[where].tolist()]
+    arrival_ms, age_s, good = np.array(decoded, dtype=np.float64).reshape(-1, 3).T
+    times_s = clock_s[np.searchsorted(ticks, where) - 1] - age_s
+    order = np.argsort(times_s)
+    return BeatSeries(times_s[order], np.where(good, arrival_ms, np.nan)[order], "ms")
