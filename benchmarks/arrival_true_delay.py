@@ -9,11 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-import dicrotic
 from dicrotic import boards
 from dicrotic.arrays import Floats
 from dicrotic.arrival import BeatSeries, arrival_times, board_arrival_times
-from dicrotic.capture import CaptureReader, CaptureWriter
+from dicrotic.capture import CaptureReader, CaptureWriter, read_capture
 from dicrotic.detection import channel_beats
 from dicrotic.hw_sim import Fault, Subject
 from dicrotic.link.session import Session
@@ -49,10 +48,10 @@ def record(path: Path, subject: Subject, ppg_fs_hz: int, clock_error_percent: fl
 
 def errors_ms(found: BeatSeries, r_peaks_s: Floats, ends_s: Floats) -> Floats:
     """Compare with the time from each true R peak to the true landmark that follows it."""
-    truth_ms = 1000 * (ends_s[np.searchsorted(ends_s, r_peaks_s + 0.14)] - r_peaks_s)
+    truth_ms = 1000 * (ends_s[np.searchsorted(ends_s, r_peaks_s + 0.1)] - r_peaks_s)
     # The two clocks have different origins, and only the right shift aligns the rhythm.
-    times_s = found.times_s - found.times_s[0]
-    shifts = (np.abs(times_s[:, None] + start_s - r_peaks_s) for start_s in r_peaks_s[:10])
+    times_s = found.times_s - found.times_s[10]
+    shifts = (np.abs(times_s[:, None] + start_s - r_peaks_s) for start_s in r_peaks_s[:30])
     distances = min(shifts, key=lambda apart: apart.min(axis=1).sum())
     errors = found.values - truth_ms[distances.argmin(axis=1)]
     return errors[~np.isnan(errors)]
@@ -70,7 +69,7 @@ def run_case(path: Path, rate_bpm: int, delay_ms: int, ppg_fs_hz: int, error_per
     r_peaks_s = subject.r_peaks_s(0, SECONDS + 2)
     feet_s, peaks_s = subject.pulse_feet_s(0, SECONDS + 5), subject.pulse_peaks_s(0, SECONDS + 5)
     on_board = errors_ms(board_arrival_times(CaptureReader(path).frames()), r_peaks_s, peaks_s)
-    recording = dicrotic.read(path)
+    recording = read_capture(path)
     beats, ppg = channel_beats(recording.select(signal="ecg")), recording.select(signal="ppg")
     on_host = [
         summary(errors_ms(arrival_times(beats, ppg.samples, ppg.fs_hz, method), r_peaks_s, feet_s))

@@ -1,4 +1,4 @@
-"""An analysis as JSON and as one flat row. Both leave out the arrays."""
+"""An analysis as JSON and as one flat row. Both leave out the arrays, unless asked."""
 
 import dataclasses
 import math
@@ -18,16 +18,20 @@ COLUMNS = {
     "pss10": ("score",),
     "natural_time": ("intervals", "outliers", "lambda7", "lambda49", "sigma_delta_s7", "n3"),
     "agreement": ("pairs", "bias_ms", "sd_ms", "lower_limit_ms", "upper_limit_ms", "correlation"),
+    "pat": ("median_ms",),
+    "pressure": ("systolic.median", "diastolic.median"),
+    "frequencies": ("if1.median", "if2.median"),
+    "pulse_wave": ("mean_period_s", "augmentation.index_percent"),
 }
 
 
-def as_json(analysis: Analysis) -> dict[str, Any]:
+def as_json(analysis: Analysis, arrays: bool = False) -> dict[str, Any]:
     """Give the object of `analyze --json`, in JSON's own types."""
     windows = [_stretch(window, WINDOW_PARTS) for window in analysis.windows]
     return {
         **_origin(analysis),
         "protocol_s": analysis.protocol_s,
-        **_stretch(analysis, tuple(PARTS)),
+        **_stretch(analysis, tuple(PARTS), arrays),
         "notes": list(analysis.notes),
         "windows": windows,
     }
@@ -38,9 +42,15 @@ def as_row(analysis: Analysis) -> dict[str, Any]:
     form = _stretch(analysis, tuple(PARTS))
     row = {**_origin(analysis), "start_s": form["start_s"], "end_s": form["end_s"]}
     for part, names in COLUMNS.items():
-        row |= {f"{part}.{name}": (form[part] or {}).get(name) for name in names}
+        row |= {f"{part}.{name}": _lookup(form[part], name) for name in names}
     reasons = (f"{part}: {why}" for part, why in analysis.reasons.items() if part in COLUMNS)
     return {**row, "reasons": " ".join(reasons)}
+
+
+def _lookup(form: Any, dotted_name: str) -> Any:
+    for name in dotted_name.split("."):
+        form = (form or {}).get(name)
+    return form
 
 
 def _origin(analysis: Analysis) -> dict[str, Any]:
@@ -53,7 +63,7 @@ def _origin(analysis: Analysis) -> dict[str, Any]:
     }
 
 
-def _stretch(analysis: Analysis, parts: tuple[str, ...]) -> dict[str, Any]:
+def _stretch(analysis: Analysis, parts: tuple[str, ...], arrays: bool = False) -> dict[str, Any]:
     cleaned = analysis.cleaned
     return {
         "start_s": float(cleaned.start_s),
@@ -65,18 +75,19 @@ def _stretch(analysis: Analysis, parts: tuple[str, ...]) -> dict[str, Any]:
             "rejected": cleaned.rejected,
             "coverage_percent": cleaned.coverage_percent,
         },
-        **{part: _figures(getattr(analysis, part)) for part in parts},
+        **{part: _figures(getattr(analysis, part), arrays) for part in parts},
         "reasons": dict(analysis.reasons),
     }
 
 
-def _figures(value: Any) -> Any:
+def _figures(value: Any, arrays: bool) -> Any:
     if dataclasses.is_dataclass(value):
         value = vars(value)
     if isinstance(value, dict):
-        return {str(k): _figures(v) for k, v in value.items() if not isinstance(v, np.ndarray)}
-    if isinstance(value, tuple | list):
-        return [_figures(item) for item in value]
+        kept = (item for item in value.items() if arrays or not isinstance(item[1], np.ndarray))
+        return {str(name): _figures(item, arrays) for name, item in kept}
+    if isinstance(value, tuple | list | np.ndarray):
+        return [_figures(item, arrays) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -4,11 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from ..arrival.protocol import Interval, reference_position
+from ..arrival.times import Method as ArrivalMethod
 from ..errors import InputError
 from ..hrv.cleaning import Method
 from ..hrv.norms import Norm
 from ..hrv.spectrum import DEFAULT_SETTINGS, SpectrumSettings
 from ..natural_time.measures import USUAL_SCALES
+from ..pulse_wave import CentralModel, Cuff
+from ..pulse_wave.averaging import Averaging
+from ..pulse_wave.denoising import Denoiser
+from ..pulse_wave.segmentation import Derivative
 
 PROTOCOLS_S = (60, 120)
 SHORTEST_WINDOW_S = 10
@@ -38,8 +44,23 @@ class Options:
     seed: int = 0
     block_intervals: int | None = None
     svm: bool = False
+    pat_method: ArrivalMethod = "hilbert"
+    frequencies: bool = False
+    """Also give IF1 and IF2, which are slow."""
+    intervals: tuple[Interval, ...] = ()
+    reference: str | None = None
+    """The interval to which the others are compared; by default the first."""
+    cuff: Cuff | None = None
+    central_model: CentralModel | None = None
+    denoiser: Denoiser | None = None
+    segment_by: Derivative = "first"
+    averaging: Averaging = "beat-dft"
 
     def __post_init__(self) -> None:
+        if self.intervals:
+            reference_position(self.intervals, self.reference)
+        elif self.reference is not None:
+            raise InputError("--reference names one of the intervals; add --intervals FILE.")
         if not 0 <= self.start_s < math.inf:
             raise InputError("--start is out of range; give seconds from 0.")
         if self.end_s is not None and not self.end_s > self.start_s:

@@ -24,8 +24,8 @@ def analyze(
     options: Options | None = None,
     progress: Callable[[float, float], None] | None = None,
 ) -> Analysis:
-    """Give every result that a recording allows. `progress` is told (done, total) windows."""
-    source = Source(recording, options or Options())
+    """Give every result that a recording allows. `progress` gets (done, total) of a slow step."""
+    source = Source(recording, options or Options(), progress)
     cleaned = source.main.cleaned
     limits_s = _window_limits_s(cleaned, source.options)
     whole = _run_parts(PARTS, source, cleaned, source.options.protocol_s)

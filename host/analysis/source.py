@@ -1,5 +1,6 @@
 """From a recording to cleaned intervals, which every part starts from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -12,11 +13,13 @@ from ..files import pick_channel
 from ..hrv import Cleaned, clean_beats, clean_intervals
 from ..hrv.cleaning import GATE_HALF_WIDTH_S
 from ..hrv.rules import dominant_period_s
-from ..recording import Channel, Recording
+from ..recording import Channel, Recording, Signal
 from .options import Options
 
 # WFDB's codes for beats that start in the sinus node, and for beats of unknown kind.
 _NOT_ECTOPIC = tuple("NLRBQ?")
+# Where the lowest and the highest tenth of an arterial pressure lie, in mmHg.
+_PLAUSIBLE_MMHG = ((15, 150), (50, 260))
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +31,33 @@ class Track:
     cleaned: Cleaned
 
 
+@dataclass(frozen=True, eq=False)
+class Waveform(Track):
+    """A track that comes from a channel, and has beats."""
+
+    channel: Channel
+    beats: Beats
+
+    def stretch(self) -> Channel:
+        """Give the channel up to the stretch's end, with a gap before its start."""
+        channel, cleaned = self.channel, self.cleaned
+        samples = channel.samples[: round(cleaned.end_s * channel.fs_hz)]
+        if cleaned.start_s:
+            samples = samples.astype(np.float64)
+            samples[: round(cleaned.start_s * channel.fs_hz)] = np.nan
+        return replace(channel, samples=samples)
+
+
 class Source:
     """A recording whose beats are found once, and only in the channels that some part uses."""
 
-    def __init__(self, recording: Recording, options: Options) -> None:
-        self.options = options
+    def __init__(
+        self,
+        recording: Recording,
+        options: Options,
+        progress: Callable[[float, float], None] | None = None,
+    ) -> None:
+        self.options, self.progress = options, progress
         if recording.channels or recording.rr_s is None:
             self.recording, channel = pick_channel(recording, options.channel, options.signal)
             self.main = self._detected(channel, options.detector)
@@ -48,12 +73,42 @@ class Source:
         kind = self.main.channel.signal if self.main.channel else self.options.signal or "ecg"
         return "ecg" if kind == "ecg" else "ppg"
 
-    def track(self, signal: Literal["ecg", "ppg"]) -> Track | None:
+    def track(self, signal: Signal) -> Track | None:
         """Give the main track if it is of this kind, else the best such channel's, if any."""
         if signal not in self._tracks and any(c.signal == signal for c in self.recording.channels):
             _, channel = pick_channel(self.recording, None, signal)
             self._tracks[signal] = self._detected(channel, "default")
         return self._tracks.get(signal)
+
+    def waveforms(self, lacking: str, *signals: Signal) -> list[Waveform]:
+        """Give a channel with beats of each kind. `lacking` is the error if a kind is absent."""
+        if not set(signals) <= {channel.signal for channel in self.recording.channels}.union(
+            self._tracks
+        ):
+            raise InputError(lacking)
+        tracks = [track for track in map(self.track, signals) if isinstance(track, Waveform)]
+        for track in tracks:
+            if track.beats.reason:
+                raise InputError(f"{track.channel.name}: {track.beats.reason}")
+        return tracks
+
+    def usable(self, signal: Signal) -> Waveform | None:
+        """Give a channel of this kind with beats, for a part that can do without."""
+        try:
+            return self.waveforms("", signal)[0]
+        except InputError:
+            return None
+
+    def _with_unit(self, channel: Channel) -> Channel:
+        """Take an unlabelled pressure to be in mmHg if its values fit, and say so."""
+        if channel.signal != "pressure" or channel.unit or np.isnan(channel.samples).all():
+            return channel
+        tenths = zip(np.nanpercentile(channel.samples, [10, 90]), _PLAUSIBLE_MMHG, strict=True)
+        if not all(low <= value <= high for value, (low, high) in tenths):
+            return channel
+        note = f"{channel.name} has no unit; from its values it is taken to be in mmHg."
+        self.recording = replace(self.recording, notes=(*self.recording.notes, note))
+        return replace(channel, unit="mmHg")
 
     def _stretch_s(self, duration_s: float) -> tuple[float, float]:
         start_s, end_s = self.options.start_s, self.options.end_s
@@ -75,7 +130,7 @@ class Source:
             period_s = dominant_period_s(samples, channel.fs_hz)
         chosen = replace(beats, times_s=beats.times_s[inside], good=beats.good[inside])
         cleaned = clean_beats(chosen, self.options.clean, period_s=period_s)
-        return Track(channel, beats, cleaned.between(start_s, end_s))
+        return Waveform(self._with_unit(channel), beats, cleaned.between(start_s, end_s))
 
     def _listed(self, recording: Recording) -> Track:
         intervals_s = np.asarray(recording.rr_s, dtype=np.float64)

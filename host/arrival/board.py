@@ -37,8 +37,8 @@ def decode_board_report(word: int) -> BoardReport:
 def board_arrival_times(frames: Iterable[Frame]) -> BeatSeries:
     """Gather the reports of a stream or a capture; a doubtful one is NaN.
 
-    Times are on the board's clock, from the end of the first block of either sensor. A silence longer than
-    that clock's 67 s is shortened, and so is the time across a reset of the board.
+    Times are on the board's clock, from the end of the first block of either sensor. That clock
+    comes round in 67 s, so they lose the length of a longer silence, and of a reset.
     """
     blocks = [each for each in frames if isinstance(each, Block) and each.channel == "timing"]
     lane = np.concatenate([np.empty(0, np.int32), *(block.lanes[0] for block in blocks)])

@@ -17,6 +17,7 @@ GRID_HZ = 250
 _LONGEST_S = 600
 _MARGIN_S = 20
 _SHORTEST_S = 3
+_LONGEST_BEAT_S = 3
 _FILTER_PADDING_S = 2
 
 
@@ -90,6 +91,13 @@ def cut_into_pieces(signal: NDArray, fs_hz: float, breaks_s: Sequence[float] = (
 def beat_medians(trace: Floats, bounds: Floats) -> Floats:
     """Give the median of a trace between each two rising positions, ignoring NaN."""
     edges = np.ceil(bounds).astype(np.intp)
-    beats = (trace[start:end] for start, end in pairwise(edges.tolist()))
-    known = (beat[~np.isnan(beat)] for beat in beats)
-    return np.array([np.median(beat) if len(beat) else np.nan for beat in known])
+    lengths = np.diff(edges)
+    if not len(lengths):
+        return np.empty(0)
+    steps = np.arange(np.clip(lengths.max(), 1, _LONGEST_BEAT_S * GRID_HZ))
+    rows = trace.take(edges[:-1, None] + steps, mode="clip")
+    rows[steps >= lengths[:, None]] = np.nan
+    # NaN sorts last, which leaves the median in the middle of what is known.
+    rows.sort(axis=1)
+    known = np.count_nonzero(~np.isnan(rows), axis=1)[:, None]
+    return np.take_along_axis(rows, np.hstack([known - 1, known]) // 2, axis=1).mean(axis=1)

@@ -11,7 +11,7 @@ from .series import BeatSeries
 INDICES = ("sdnn", "rmssd", "lf", "hf")
 MOST_INTERVALS = 1000
 # Windows of 256 samples, so that five minutes give a steady mean of eight.
-_SPECTRUM = SpectrumSettings(segment_s=64)
+SPECTRUM = SpectrumSettings(segment_s=64)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def interval_indices(
     series: Mapping[str, BeatSeries],
     intervals: Sequence[Interval],
     reference: str | None = None,
-    settings: SpectrumSettings = _SPECTRUM,
+    settings: SpectrumSettings = SPECTRUM,
 ) -> IntervalIndices:
     """Give SDNN, RMSSD, LF and HF of every series in every interval."""
     base = reference_position(intervals, reference)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..result import Analysis
 from ..source import Source
-from . import agreement, hrv, natural_time
+from . import agreement, arrival, hrv, natural_time, pulse_wave
 
 # In order: a part may read those before it.
 PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
@@ -21,5 +21,10 @@ PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
     "natural_time_labels": natural_time.labels,
     "natural_time_blocks": natural_time.blocks,
     "agreement": agreement.ppg_against_ecg,
+    "pat": arrival.arrival_time,
+    "pressure": arrival.pressure,
+    "frequencies": arrival.frequencies,
+    "intervals": arrival.intervals,
+    "pulse_wave": pulse_wave.mean_pulse,
 }
 WINDOW_PARTS = ("hrv", "stress", "natural_time")

@@ -6,7 +6,7 @@ import sys
 from ...analysis import Analysis, as_row
 from ...files.safe import spreadsheet_text
 from ..output import printable
-from . import agreement, hrv, natural_time, overview
+from . import agreement, arrival, hrv, natural_time, overview, pulse_wave
 
 SECTIONS = (
     overview.show_input,
@@ -17,6 +17,11 @@ SECTIONS = (
     natural_time.show_labels,
     natural_time.show_blocks,
     agreement.show,
+    arrival.show_arrival_time,
+    arrival.show_pressure,
+    arrival.show_frequencies,
+    arrival.show_intervals,
+    pulse_wave.show,
     overview.show_windows,
 )
 

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -21,9 +21,14 @@ from ..options import (
 )
 from ..output import print_json, progress_bar, warn
 
+if TYPE_CHECKING:
+    from ...pulse_wave import CentralModel, Cuff
+
 _STRETCH = "What to analyse"
 _HRV = "HRV and stress"
 _NATURAL_TIME = "Natural time"
+_ARRIVAL = "Arrival time and pressure variability"
+_PULSE_WAVE = "Pulse wave"
 _USUAL_SCALES = ",".join(map(str, USUAL_SCALES))
 
 
@@ -75,6 +80,53 @@ BlockOption = Annotated[
 SvmOption = Annotated[
     bool, _option("--svm", _NATURAL_TIME, "Add the SVM's label; needs the train extra.")
 ]
+PatOption = Annotated[
+    Literal["hilbert", "derivative", "patching"],
+    _option(
+        "--pat",
+        _ARRIVAL,
+        "Time the pulse by its phase, steepest rise or foot.",
+        case_sensitive=False,
+    ),
+]
+FrequenciesOption = Annotated[
+    bool, _option("--frequencies", _ARRIVAL, "Add the instantaneous frequencies IF1 and IF2; slow.")
+]
+IntervalsOption = Annotated[
+    Path | None,
+    _option(
+        "--intervals", _ARRIVAL, "Your protocol: a table of name, start_s, end_s.", metavar="FILE"
+    ),
+]
+ReferenceOption = Annotated[
+    str | None,
+    _option("--reference", _ARRIVAL, "The interval to compare with; by default the first."),
+]
+CuffOption = Annotated[
+    str | None,
+    _option("--cuff", _PULSE_WAVE, "Calibrate to cuff pressures in mmHg, such as 120/80."),
+]
+ModelOption = Annotated[
+    str,
+    _option("--central-model", _PULSE_WAVE, "radial, brachial, or a file from dicrotic central."),
+]
+DenoiseOption = Annotated[
+    Literal["butterworth", "emd"] | None,
+    _option("--denoise", _PULSE_WAVE, "Remove what lies above 15 Hz first.", case_sensitive=False),
+]
+DerivativeOption = Annotated[
+    Literal["first", "third"],
+    _option(
+        "--derivative", _PULSE_WAVE, "The derivative that marks the beats.", case_sensitive=False
+    ),
+]
+AveragingOption = Annotated[
+    Literal["beat-dft", "truncated", "record-dft"],
+    _option("--averaging", _PULSE_WAVE, "How beats become one mean pulse.", case_sensitive=False),
+]
+ArraysOption = Annotated[
+    bool, typer.Option("--arrays", help="With --json, add the beat series, pulses and spectrum.")
+]
 
 
 def analyze(
@@ -99,16 +151,28 @@ def analyze(
     seed: SeedOption = 0,
     block_intervals: BlockOption = None,
     svm: SvmOption = False,
+    pat_method: PatOption = "hilbert",
+    frequencies: FrequenciesOption = False,
+    intervals: IntervalsOption = None,
+    reference: ReferenceOption = None,
+    cuff: CuffOption = None,
+    central_model: ModelOption = "radial",
+    denoiser: DenoiseOption = None,
+    segment_by: DerivativeOption = "first",
+    averaging: AveragingOption = "beat-dft",
     as_json: JsonOption = False,
+    arrays: ArraysOption = False,
     as_csv: CsvOption = False,
 ) -> None:
-    """Give HRV, stress and natural time for a recording or a list of intervals."""
+    """Give HRV, stress, natural time, arrival time and the pulse wave, as the input allows."""
     from ... import analysis
     from ...files import read
     from .. import analysis_tables
 
     if as_json and as_csv:
         raise InputError("--json and --csv both print to stdout; choose one.")
+    if arrays and not as_json:
+        raise InputError("--arrays adds to the JSON; add --json.")
     options = analysis.Options(
         channel=channel,
         signal=signal,
@@ -127,6 +191,15 @@ def analyze(
         seed=seed,
         block_intervals=block_intervals,
         svm=svm,
+        pat_method=pat_method,
+        frequencies=frequencies,
+        intervals=analysis.read_intervals(intervals) if intervals else (),
+        reference=reference,
+        cuff=None if cuff is None else _cuff(cuff),
+        central_model=_central_model(central_model),
+        denoiser=denoiser,
+        segment_by=segment_by,
+        averaging=averaging,
     )
     recording = read(path, fs_hz=fs_hz, channel=channel)
     with progress_bar("Analysing") as progress:
@@ -134,7 +207,7 @@ def analyze(
     for note in result.notes:
         warn(note)
     if as_json:
-        print_json(analysis.as_json(result))
+        print_json(analysis.as_json(result, arrays))
     elif as_csv:
         analysis_tables.print_csv(result)
     else:
@@ -146,6 +219,26 @@ def _whole_numbers(flag: str, text: str) -> tuple[int, ...]:
     if not all(re.fullmatch(r"\d{1,9}", word) for word in words):
         raise InputError(f"{flag} takes whole numbers; put commas between them.")
     return tuple(map(int, words))
+
+
+def _cuff(text: str) -> "Cuff":
+    from ...pulse_wave import Cuff
+
+    found = re.fullmatch(r"\s*(\d+(?:\.\d+)?)\s*[/,: ]\s*(\d+(?:\.\d+)?)\s*(?i:mm ?hg)?\s*", text)
+    if not found:
+        raise InputError(
+            "--cuff takes the systolic and the diastolic pressure; write it like 120/80."
+        )
+    return Cuff(float(found[1]), float(found[2]))
+
+
+def _central_model(name: str) -> "CentralModel":
+    from ...pulse_wave import load_central_model, published_model
+
+    for site in ("radial", "brachial"):
+        if name.casefold() == site:
+            return published_model(site)
+    return load_central_model(name)
 
 
 def _norm(
