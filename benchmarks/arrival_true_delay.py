@@ -32,17 +32,17 @@ CASES = (
 )
 
 
-def record(path: Path, subject: Subject, ppg_fs_hz: int, clock_error_percent: float) -> None:
+def record(path: Path, subject: Subject, ppg_fs_hz: int, clock_error_percent: float, seconds: float = SECONDS) -> None:
     """Run the Pico's profile on the simulated bench, into a capture."""
     pico = boards.load("pico")
     assert pico.ppg
     board = replace(pico, arrival_time=True, ppg=replace(pico.ppg, fs_hz=ppg_fs_hz))
-    faults = [Fault("clock-error", 0, 2 * SECONDS, clock_error_percent)]
+    faults = [Fault("clock-error", 0, 2 * seconds, clock_error_percent)]
     with (
         simulate("micropython", board, subject, faults=faults) as port,
         CaptureWriter(path, "simulated") as capture,
     ):
-        for _, data in Session(port).frames(SECONDS):
+        for _, data in Session(port).frames(seconds):
             capture.write(data)
 
 

@@ -23,7 +23,7 @@ _LANDMARK_BAND_HZ = (0.5, 10.0)
 # The Hilbert transform has not settled in so many beats at either end of a stretch.
 _EDGE_BEATS = 3
 # No pulse crests sooner after an R peak, so a shorter lag belongs to the beat before.
-_EARLIEST_CREST_S = 0.1
+_EARLIEST_CREST_S = 0.14
 _SHORTEST_INTERVAL_S = 0.05
 
 

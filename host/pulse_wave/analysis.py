@@ -43,7 +43,7 @@ _LEAST_KEPT_SHARE = 0.25
 
 @dataclass(frozen=True, eq=False)
 class CentralEstimate:
-    """The aortic pulse in mmHg, starting at its lowest point."""
+    """The aortic pulse in mmHg, starting at its foot."""
 
     model: str
     pulse: Pulse
@@ -136,8 +136,7 @@ def _upsampled(samples: Floats, fs_hz: float, factor: int) -> Floats:
 
 
 def _central(peripheral: Pulse, model: CentralModel) -> CentralEstimate:
-    pulse = central_pulse(peripheral, model)
-    pulse = replace(pulse, samples=np.roll(pulse.samples, -pulse.samples.argmin()))
+    pulse = _from_foot(central_pulse(peripheral, model))
     return CentralEstimate(
         model=model.name,
         pulse=pulse,
@@ -146,3 +145,12 @@ def _central(peripheral: Pulse, model: CentralModel) -> CentralEstimate:
         augmentation=augmentation(pulse),
         amplification=amplification(peripheral, pulse),
     )
+
+
+def _from_foot(pulse: Pulse) -> Pulse:
+    """Turn the period so that it starts at the minimum before its steepest rise."""
+    rises = pulse.samples - np.roll(pulse.samples, 1)
+    foot = int(rises.argmax())
+    while rises[foot] > 0:
+        foot -= 1
+    return replace(pulse, samples=np.roll(pulse.samples, -foot))

@@ -18,6 +18,7 @@ _FINE_HZ = 1000
 # Curvature magnifies noise, and the systolic waves lie below this.
 _SHAPE_CUTOFF_HZ = 15.0
 _FAINTEST_WAVE = 0.04
+_LATEST_WAVE = 0.85
 
 
 @dataclass(frozen=True)
@@ -101,11 +102,13 @@ def augmentation(pulse: Pulse) -> Augmentation | None:
         return None
     bend = -derivative(systole, 1.0, 2)
     humps, _ = find_peaks(bend, prominence=_FAINTEST_WAVE * abs(bend.max()))
+    # A later one is the valve closing, or the dicrotic wave.
+    humps = humps[humps < _LATEST_WAVE * len(systole)]
     if len(humps) < 2:
         return None
     between = humps[0] + int(bend[humps[0] : humps[1]].argmin())
     early = _crest_or_shoulder(systole[: between + 1])
-    late = between + _crest_or_shoulder(systole[between:], reach=2 * (humps[1] - between))
+    late = between + _crest_or_shoulder(systole[between:], reach=humps[1] - between + 2)
     p1, p2 = systole[[early, late]] - wave.min()
     p1_s, p2_s = (np.array([early, late]) + steepest) % len(wave) / fs_hz
     return Augmentation(
