@@ -32,7 +32,13 @@ CASES = (
 )
 
 
-def record(path: Path, subject: Subject, ppg_fs_hz: int, clock_error_percent: float, seconds: float = SECONDS) -> None:
+def record(
+    path: Path,
+    subject: Subject,
+    ppg_fs_hz: int,
+    clock_error_percent: float,
+    seconds: float = SECONDS,
+) -> None:
     """Run the Pico's profile on the simulated bench, into a capture."""
     pico = boards.load("pico")
     assert pico.ppg

@@ -17,6 +17,8 @@ from .source import Source
 MOST_WINDOWS = 10_000
 USUAL_SHORTEST_S = 60
 LOW_COVERAGE_PERCENT = 80
+# Half way from the fundamental to the second harmonic.
+LOWEST_DETAIL_RATIO = 1.5
 
 
 def analyze(
@@ -34,7 +36,7 @@ def analyze(
         windows.append(_run_parts(WINDOW_PARTS, source, cleaned.between(start_s, end_s)))
         if progress:
             progress(len(windows), len(limits_s))
-    notes = (*source.recording.notes, *_cautions(whole))
+    notes = (*source.recording.notes, *_cautions(whole), *_split_fundamental(whole))
     return replace(whole, notes=notes, windows=tuple(windows))
 
 
@@ -83,3 +85,12 @@ def _cautions(analysis: Analysis) -> list[str]:
             "signal or an irregular rhythm, HRV and stress are unreliable."
         )
     return cautions
+
+
+def _split_fundamental(analysis: Analysis) -> list[str]:
+    found = analysis.frequencies
+    if found is None or found.if2.median >= LOWEST_DETAIL_RATIO * found.if1.median:
+        return []
+    return [
+        "EEMD split the pulse's fundamental over two modes, so IF2 follows it and not the detail."
+    ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import Floats
 from ..beats import Beats
 from ..detection import detect_beats
 from ..errors import InputError
@@ -15,6 +16,7 @@ _FEWEST_BEATS = 3
 # A detector marks the crest of a smoothed wave, which lies this near to the true one.
 _PEAK_REACH_S = 0.1
 _LONGEST_RISE_S = 0.35
+_FOOT_REACH_S = 0.12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +40,10 @@ def beat_pressures(
     ends = np.ceil((peaks.times_s + _PEAK_REACH_S) * fs_hz).astype(np.intp)
     extremes = np.full((2, len(peaks)), np.nan)
     for beat in np.flatnonzero(peaks.good & (starts >= 0) & (ends <= len(signal))):
-        upstroke = signal[starts[beat] : ends[beat]]
+        upstroke = signal[starts[beat] : ends[beat]].astype(np.float64)
         top = int(np.argmax(upstroke))
         if top and np.isfinite(upstroke).all():
-            extremes[:, beat] = upstroke[top], upstroke[:top].min()
+            extremes[:, beat] = upstroke[top], _foot(upstroke[: top + 1], fs_hz)
     systolic, diastolic = (BeatSeries(peaks.times_s, values, unit) for values in extremes)
     if len(systolic.known) < _FEWEST_BEATS:
         raise InputError(
@@ -49,3 +51,9 @@ def beat_pressures(
             "needed; check the line or record for longer."
         )
     return BeatPressures(systolic, diastolic)
+
+
+def _foot(rise: Floats, fs_hz: float) -> float:
+    """Give the lowest value shortly before the rise is a third done."""
+    leaving = np.flatnonzero(rise <= rise.min() + np.ptp(rise) / 3)[-1]
+    return float(rise[max(0, leaving - round(_FOOT_REACH_S * fs_hz)) : leaving + 1].min())

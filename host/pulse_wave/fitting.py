@@ -15,7 +15,7 @@ FEWEST_SUBJECTS, MOST_SUBJECTS = 3, 1000
 _FS_HZ = 128.0
 # From 125 ms ahead, for pulses recorded together, to 240 ms behind, for pulses cut at their feet.
 _LAGS = np.arange(-16, 32)
-_RIDGES = np.logspace(-7, 0, 15)
+_RIDGES = np.geomspace(1e-5, 1, 11)
 _MOST_INNER_FOLDS = 20
 _PERIOD_LIMITS_S = (0.25, 2.5)
 

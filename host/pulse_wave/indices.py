@@ -17,6 +17,7 @@ _CUFF_LIMITS_MMHG = (10, 350)
 _FINE_HZ = 1000
 # Curvature magnifies noise, and the systolic waves lie below this.
 _SHAPE_CUTOFF_HZ = 15.0
+_BASE_SHARE = 0.2
 _FAINTEST_WAVE = 0.04
 _LATEST_WAVE = 0.85
 
@@ -93,11 +94,10 @@ def augmentation(pulse: Pulse) -> Augmentation | None:
     """Find the two waves of systole, each a crest or a shoulder; None if there is only one."""
     wave = _fine(pulse)
     fs_hz = len(wave) / pulse.period_s
-    rises = np.roll(wave, -1) - wave
-    steepest = int(rises.argmax())
-    # The foot is where the tangent at the steepest point meets the lowest level.
-    foot = steepest - round((wave[steepest] - wave.min()) / rises[steepest])
-    systole = np.roll(wave, -steepest)[: foot - steepest + round(_ejection_s(pulse) * fs_hz)]
+    steepest, foot = _first_upstroke(wave)
+    systole = np.roll(wave, -steepest)[
+        : max(0, foot - steepest + round(_ejection_s(pulse) * fs_hz))
+    ]
     if len(systole) < 5:
         return None
     bend = -derivative(systole, 1.0, 2)
@@ -121,6 +121,19 @@ def _fine(pulse: Pulse) -> Floats:
     length = round(pulse.period_s * _FINE_HZ)
     gain = 1 / (1 + (np.fft.rfftfreq(length, pulse.period_s / length) / _SHAPE_CUTOFF_HZ) ** 4)
     return np.fft.irfft(harmonics(pulse.samples, length) * gain, length, norm="forward")
+
+
+def _first_upstroke(wave: Floats) -> tuple[int, int]:
+    """Give the first steep point of the climb to the peak, and where its tangent starts."""
+    shift = int(wave.argmax()) + 1
+    climb = np.roll(wave, -shift) - wave.min()
+    start = np.flatnonzero(climb <= _BASE_SHARE * climb[-1])[-1]
+    rises = np.diff(climb[start:], append=climb[-1])
+    # Where the late wave is the taller, it may be the steeper too.
+    easing = (rises >= np.roll(rises, -1)) & (rises >= rises.max() / 2)
+    first = int(easing.argmax())
+    steepest = shift + start + first
+    return steepest, steepest - round(climb[start + first] / rises[first])
 
 
 def _ejection_s(pulse: Pulse) -> float:

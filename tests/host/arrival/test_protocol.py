@@ -29,7 +29,9 @@ def test_indices_are_absolute_and_relative_to_the_reference():
 
 
 def test_an_interval_too_short_for_a_band_gives_none():
-    found = interval_indices({"pat": swinging(1, 1, 1)}, [INTERVALS[0], Interval("brief", 300, 330)])
+    found = interval_indices(
+        {"pat": swinging(1, 1, 1)}, [INTERVALS[0], Interval("brief", 300, 330)]
+    )
     assert found.relative["pat"]["lf"] == [1, None]
     assert found.relative["pat"]["rmssd"][1] == pytest.approx(1, abs=0.05)
 

@@ -52,7 +52,9 @@ def test_gaps_flat_lines_and_doubtful_beats_are_left_out():
     pulse = cosine(0.3)
     pulse[3000:3300], pulse[7000:7600] = np.nan, 1.0
     good = np.arange(70) != 45
-    found = arrival_times(Beats(R_PEAKS_S, good, np.array([[44.6, 45.0]])), pulse, 250, pulse_down=False)
+    found = arrival_times(
+        Beats(R_PEAKS_S, good, np.array([[44.6, 45.0]])), pulse, 250, pulse_down=False
+    )
     assert np.isnan(found.values[[14, 15, 35, 36, 44, 45, 55]]).all()
     assert len(found.known) > 25
     np.testing.assert_allclose(found.known, 300, atol=8)

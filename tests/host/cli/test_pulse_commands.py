@@ -86,6 +86,7 @@ def test_intervals_compare_every_series(cli, subject_csv, tmp_path):
     flags = ("--frequencies", "--intervals", protocol, "--reference", "REST")
     found = cli("analyze", subject_csv, *flags, "--json").json
     assert found["frequencies"]["if1"]["median"] == pytest.approx(1.2, abs=0.1)
+    assert any("split the pulse's fundamental" in note for note in found["notes"])
     indices = found["intervals"]["indices"]
     assert [each["end_s"] for each in indices["intervals"]] == [20, 40.5, 60]
     assert list(indices["relative"]) == ["rri", "pat", "if1", "if2"]
@@ -96,7 +97,9 @@ def test_intervals_compare_every_series(cli, subject_csv, tmp_path):
 
 def test_central_pressure_from_a_ppg_is_never_shown_without_its_warnings(cli, subject_csv):
     shown = cli("analyze", subject_csv, "--cuff", "120/80").out
-    assert all(text in shown for text in ("Karamanoglu", "not clinically validated", "not pressure"))
+    assert all(
+        text in shown for text in ("Karamanoglu", "not clinically validated", "not pressure")
+    )
     assert "mmHg, by the" not in cli("analyze", subject_csv).out
 
 

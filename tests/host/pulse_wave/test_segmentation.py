@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from scipy.special import erf
+from scipy.optimize import brentq
+from scipy.stats import norm
 
 from dicrotic import InputError
 from dicrotic.pulse_wave import mean_pulse, segment
@@ -28,14 +29,15 @@ THIRD_DERIVATIVE_ONSETS = [38, 138, 238, 335, 433, 530, 628, 727, 828, 925, 1024
 def rising_at(steepest_s, rise):
     """No samples were published, so make a record that is steepest at the published times."""
     since = np.arange(1152)[:, None] - FS_HZ * np.array(steepest_s)
-    width, fall = rise / 2.6, 0.9 / (FS_HZ * np.diff(steepest_s).mean())
-    return 2000 + 500 * (erf(since / width / np.sqrt(2)).sum(axis=1) / 2 - fall * np.arange(1152))
+    fall = 0.9 / (FS_HZ * np.diff(steepest_s).mean())
+    width = brentq(lambda width: norm.pdf(rise, scale=width) - fall, 1, rise)
+    return 2000 + 500 * (norm.cdf(since, scale=width).sum(axis=1) - fall * np.arange(1152))
 
 
 @pytest.mark.parametrize("case", WORKED)
 def test_the_worked_onsets_are_reproduced(case):
     steepest_s, onsets, shift, length = WORKED[case]
-    record = rising_at(steepest_s, shift + 0.5)
+    record = rising_at(steepest_s, shift + 0.8)
     cuts = segment(record, FS_HZ)
     np.testing.assert_allclose(cuts.fiducials_s, steepest_s, atol=2e-4)
     assert cuts.onsets.tolist() == onsets
@@ -44,7 +46,7 @@ def test_the_worked_onsets_are_reproduced(case):
 
 
 def test_the_third_derivative_finds_the_worked_beats_too():
-    cuts = segment(rising_at(WORKED["patient 19"][0], 5.5), FS_HZ, "third")
+    cuts = segment(rising_at(WORKED["patient 19"][0], 5.8), FS_HZ, "third")
     np.testing.assert_allclose(cuts.onsets, THIRD_DERIVATIVE_ONSETS, atol=2)
 
 
@@ -68,8 +70,8 @@ def test_the_refractory_time_is_half_a_period_within_limits(rate_hz, expected_s)
 
 
 def test_the_two_thresholds_differ_on_a_weak_beat():
-    record = wrist_record() - 80
-    record[510:612] *= 0.5
+    record = rising_at(0.5 + 0.75 * np.arange(12), 6)
+    record = np.cumsum(np.diff(record) * np.where(np.arange(1151) // 96 == 5, 0.5, 1))
     assert len(segment(record, FS_HZ).onsets) == 11
     assert len(segment(record, FS_HZ, threshold="third-of-range").onsets) == 12
 
