@@ -9,10 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+import dicrotic
 from dicrotic import boards
 from dicrotic.arrays import Floats
 from dicrotic.arrival import BeatSeries, arrival_times, board_arrival_times
-from dicrotic.capture import CaptureReader, CaptureWriter, read_capture
+from dicrotic.capture import CaptureReader, CaptureWriter
 from dicrotic.detection import channel_beats
 from dicrotic.hw_sim import Fault, Subject
 from dicrotic.link.session import Session
@@ -75,19 +76,27 @@ def run_case(path: Path, rate_bpm: int, delay_ms: int, ppg_fs_hz: int, error_per
     r_peaks_s = subject.r_peaks_s(0, SECONDS + 2)
     feet_s, peaks_s = subject.pulse_feet_s(0, SECONDS + 5), subject.pulse_peaks_s(0, SECONDS + 5)
     on_board = errors_ms(board_arrival_times(CaptureReader(path).frames()), r_peaks_s, peaks_s)
-    recording = read_capture(path)
+    recording = dicrotic.read(path)
     beats, ppg = channel_beats(recording.select(signal="ecg")), recording.select(signal="ppg")
     on_host = [
         summary(errors_ms(arrival_times(beats, ppg.samples, ppg.fs_hz, method), r_peaks_s, feet_s))
         for method in ("hilbert", "derivative", "patching")
     ]
     row = [rate_bpm, delay_ms, f"{ppg_fs_hz} Hz {error_percent:+} %", len(on_board)]
-    print("", *row, summary(on_board), f"{np.abs(on_board).max():.1f}", *on_host, "", sep=" | ")
+    sizes = np.abs(on_board)
+    spread = [
+        f"{np.sqrt(np.mean(sizes**2)):.1f}",
+        f"{np.mean(sizes <= 4):.0%}",
+        f"{sizes.max():.1f}",
+    ]
+    print("", *row, summary(on_board), *spread, *on_host, "", sep=" | ")
 
 
 def main() -> None:
     """Print errors in ms: the board's against the true peak, the host's against the true foot."""
-    print(" | bpm | Delay | PPG | Beats | Board | Largest | PATht | PATca | PATdp |")
+    print(
+        " | bpm | Delay | PPG | Beats | Board | RMSE | In 4 ms | Largest | PATht | PATca | PATdp |"
+    )
     with tempfile.TemporaryDirectory() as folder:
         for number, case in enumerate(CASES):
             run_case(Path(folder, f"{number}.dcap"), *case)

@@ -12,12 +12,13 @@ TIMES_S = np.arange(6000) / 100
 
 
 def rate_hz(times_s):
-    return 0.95 + 0.06 * np.sin(2 * np.pi * 0.1 * times_s)
+    return 0.8 + 0.05 * np.sin(2 * np.pi * 0.1 * times_s)
 
 
+# Each harmonic lies well inside the band of one mode, so that neither is split.
 TURNS = np.cumsum(rate_hz(TIMES_S)) / 100
 PPG = np.cos(2 * np.pi * TURNS) + 0.5 * np.cos(6 * np.pi * TURNS)
-R_PEAKS_S = np.interp(np.arange(1, 57), TURNS, TIMES_S)
+R_PEAKS_S = np.interp(np.arange(1, 48), TURNS, TIMES_S)
 
 
 def measure(pulse=PPG, r_peaks_s=None, **options):
@@ -41,8 +42,8 @@ def test_the_slower_of_the_two_best_modes_comes_first():
 @pytest.mark.parametrize("r_peaks_s", [R_PEAKS_S, None])
 def test_both_frequencies_follow_a_modulated_pulse(r_peaks_s):
     found = measure(r_peaks_s=r_peaks_s)
-    truth_hz = rate_hz(found.if1.times_s + 0.53)[3:-3]
-    assert len(truth_hz) > 45
+    truth_hz = rate_hz(found.if1.times_s + 0.62)[3:-3]
+    assert len(truth_hz) > 38
     assert np.abs(found.if1.values[3:-3] - truth_hz).mean() < 0.02
     assert np.abs(found.if2.values[3:-3] - 3 * truth_hz).mean() < 0.1
 

@@ -8,7 +8,7 @@ from dicrotic import InputError
 from dicrotic.emd import EnsembleSettings, eemd, emd
 
 TIMES_S = np.arange(2500) / 250
-SLOW, FAST = np.sin(2 * np.pi * 1.8 * TIMES_S), 0.5 * np.sin(2 * np.pi * 9 * TIMES_S)
+SLOW, FAST = np.sin(2 * np.pi * TIMES_S), 0.5 * np.sin(2 * np.pi * 5 * TIMES_S)
 FEW = EnsembleSettings(trials=12)
 
 
