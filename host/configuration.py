@@ -119,7 +119,7 @@ def _manifest(board: Board, setups: dict[str, Setup]) -> str:
 
 
 def _weights(model: str) -> list[int]:
-    from .classification.model import board_weights  # type: ignore
+    from .classification.model import board_weights
 
     return board_weights(Path(model) if model else None)
 
