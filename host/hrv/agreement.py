@@ -14,7 +14,9 @@ FEWEST_PAIRS = 3
 LIMIT_SDS = 1.96
 # A monitor's own filters can hold its PPG back by more than a beat, or its ECG behind its PPG.
 DELAYS_S = (-0.5, 2.0)
+USUAL_DELAY_S = 0.4
 DELAY_TOLERANCE_S = 0.15
+_CLEARLY_STEADIER = 2
 _BEAT_SHIFTS = range(-2, 7)
 
 
@@ -84,4 +86,7 @@ def _steadiest_delay_s(ecg_s: Floats, ppg_s: Floats) -> float:
             # Changes from beat to beat ignore slow drift in the delay itself.
             changes_s = np.abs(np.diff(ppg_s[nearest] - ecg_s, prepend=typical_s))
             candidates.append((np.minimum(changes_s, DELAY_TOLERANCE_S).mean(), typical_s))
-    return min(candidates)[1] if candidates else 0.0
+    best = min((change for change, _ in candidates), default=0.0)
+    # A steady rhythm, or one that repeats with each breath, fits several beats about as well.
+    close = [delay_s for change, delay_s in candidates if change <= _CLEARLY_STEADIER * best]
+    return min(close, key=lambda delay_s: abs(delay_s - USUAL_DELAY_S), default=USUAL_DELAY_S)

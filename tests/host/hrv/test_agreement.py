@@ -29,3 +29,10 @@ def test_channels_that_do_not_overlap_give_no_pairs():
     times_s = np.cumsum(resting(30))
     with pytest.raises(InputError, match="pairs"):
         bland_altman(*pair_intervals(uncleaned(times_s), uncleaned(times_s + 100)))
+
+
+def test_a_rhythm_that_repeats_takes_the_usual_delay():
+    ecg_s = np.cumsum([0.5, 0.54] * 100)
+    ppg_s = ecg_s + 0.3 + np.random.default_rng(1).normal(0, 0.003, len(ecg_s))
+    _, paired_s = pair_intervals(uncleaned(ecg_s), uncleaned(ppg_s))
+    np.testing.assert_allclose(paired_s, np.diff(ppg_s))
