@@ -1,0 +1,4 @@
+from .kernel import Kernel
+
+class SlidingMinimum(Kernel):
+    def __init__(self, before: int, after: int, delay: int) -> None: ...
