@@ -1,0 +1,4 @@
+from .kernel import Kernel
+
+class PulseDepths(Kernel):
+    def __init__(self, group: int, dark: int, clipped: int) -> None: ...
