@@ -19,6 +19,7 @@ from scipy.io import loadmat
 from dicrotic import detect_beats
 from dicrotic.arrays import Floats
 from dicrotic.beats import Beats
+from dicrotic.files import read_channel
 from dicrotic.scoring import Labels, gross, read_labels, score_beats
 
 DATA = Path(os.environ.get("DICROTIC_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
@@ -79,12 +80,16 @@ def capnobase() -> list[tuple[Floats, Labels]]:
 
 
 def welltory() -> Iterator[tuple[Floats, Floats]]:
-    """Give each camera PPG, upright and evenly sampled, with the chest strap's intervals in ms."""
+    """Give each camera PPG, upright, with the chest strap's intervals in ms.
+
+    The frames are upsampled, or whole-sample peaks would hold the peers to 33 ms steps.
+    """
     for folder in sorted((DATA / "welltory").glob("subject_*")):
-        time_ms, red, green, _ = np.loadtxt(folder / "PPG.csv", delimiter=",", skiprows=1).T
-        colour = green if red.mean() > 254 else red
-        grid_ms = np.arange(0, time_ms[-1], 1000 / WELLTORY_HZ)
-        yield 255 - CubicSpline(time_ms, colour)(grid_ms), np.loadtxt(folder / "RR.txt")
+        _, channel = read_channel(folder / "PPG.csv", None, "ppg", None)
+        frames = np.flatnonzero(np.isfinite(channel.samples))
+        light = CubicSpline(frames, channel.samples[frames])
+        grid = np.arange(0, frames[-1], channel.fs_hz / WELLTORY_HZ)
+        yield 255 - light(grid), np.loadtxt(folder / "RR.txt")
 
 
 def troika() -> Iterator[tuple[Floats, Floats]]:
