@@ -104,7 +104,7 @@ cdef class PulsePicker(Kernel):
             self.learn(strength, clarity)
 
     cdef inline void descend(self, int32_t slope, int32_t drop) noexcept nogil:
-        cdef int32_t age = <int32_t> (self.now - self.steepest_at), knee = 5 * self.steepest >> 5
+        cdef int32_t age = <int32_t> (self.now - self.steepest_at), knee = 11 * self.steepest >> 6
         if self.lowest > knee and slope < self.lowest:
             self.crest = age - (_ratio(knee - slope, drop) if slope < knee else 0)
         self.lowest = min(self.lowest, slope)

@@ -169,7 +169,7 @@ def _follow(state: ptr32, slope: int) -> int:
     if state[_STEEPEST]:
         age = state[_STEEPEST_AGE]
         if slope < state[_LOWEST]:
-            knee = state[_STEEPEST] * 5 >> 5
+            knee = state[_STEEPEST] * 11 >> 6
             if state[_LOWEST] > knee:
                 crest = age
                 if slope < knee:

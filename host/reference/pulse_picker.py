@@ -99,7 +99,7 @@ class _Picker:
             self.upstroke = _Upstroke(self.now - vertex, previous, previous)
         if not (upstroke := self.upstroke):
             return
-        age, knee = self.age(upstroke.time), upstroke.steepest * 5 / 32
+        age, knee = self.age(upstroke.time), upstroke.steepest * 11 / 64
         if upstroke.lowest > max(slope, knee):
             self.crest = age - max(knee - slope, 0) / (previous - slope)
         upstroke.lowest = min(upstroke.lowest, slope)
