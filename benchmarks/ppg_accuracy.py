@@ -31,10 +31,6 @@ Detector = Callable[[Floats, int], Beats]
 Row = dict[str, str | float]
 
 
-def ours(samples: Floats, fs_hz: int, detector: str = "default") -> Beats:
-    return detect_beats(samples, fs_hz, "ppg", detector=detector)
-
-
 def with_neurokit(samples: Floats, fs_hz: int, method: str) -> Beats:
     cleaned = neurokit2.ppg_clean(samples, fs_hz)
     peaks = np.asarray(neurokit2.ppg_findpeaks(cleaned, fs_hz, method)["PPG_Peaks"])
@@ -57,8 +53,10 @@ def with_heartpy(samples: Floats, fs_hz: int, band_hz: tuple[float, float] | Non
     return Beats(np.array(found["peaklist"]) / fs_hz, np.array(found["binary_peaklist"]) == 1)
 
 
+ours = partial(detect_beats, signal="ppg")
 DETECTORS: dict[str, Detector] = {
     "dicrotic": ours,
+    "dicrotic, told that the pulse is up": partial(ours, pulse_down=False),
     "dicrotic recorder": partial(ours, detector="recorder"),
     "dicrotic ampd": partial(ours, detector="ampd"),
     "dicrotic ampd-prior": partial(ours, detector="ampd-prior"),
