@@ -45,6 +45,8 @@ def show_comparison(found: Comparison) -> None:
         ("From the beats", "Fixed", "Float", "Difference"),
     )
     _show_device_hrv(found.device_hrv)
+    if found.classes and found.classes.beats:
+        say(f"\nBeat classes: {found.classes.differing} of {found.classes.beats} labels differ.")
 
 
 def show_sweep(sweep: Sweep) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from ..arrays import Words
+from ..classification import Agreement, compare_engines
 from ..detection import channel_beats
 from ..detection.catalogue import module_name, offline_detector
 from ..detection.inputs import chain_rate
@@ -34,6 +35,8 @@ class Comparison:
     """The host's HRV, from the fixed and from the float beats."""
     device_hrv: HrvComparison
     """The board's HRV kernels against the float formulas, on the same intervals."""
+    classes: Agreement | None
+    """The beat labels, which only the default ECG detector has."""
     reason: str | None
     """Why fixed point found no beats, if it found none."""
 
@@ -50,6 +53,7 @@ def compare_channel(channel: Channel, detector: str = "default") -> Comparison:
     setup = {"signal": signal, "detector": module_name(signal, detector)}
     filters = signal_stages(chain_for({**setup, "fs_hz": chain_rate(channel.fs_hz, signal)}))
     lanes = channel_lanes(channel, signal)
+    has_classes = setup == {"signal": "ecg", "detector": "default"}
     return Comparison(
         channel=channel.name,
         signal=signal,
@@ -60,6 +64,7 @@ def compare_channel(channel: Channel, detector: str = "default") -> Comparison:
         beats=beat_distance(fixed.times_s, floating.times_s),
         hrv=hrv_effects(fixed, floating),
         device_hrv=compare_hrv(channel, detector),
+        classes=compare_engines(channel.samples, channel.fs_hz) if has_classes else None,
         reason=fixed.reason,
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..classification import ClassScore, Model, classify, gross_classes, score_classes
 from ..detection import channel_beats
 from ..errors import InputError
 from ..files import find_recordings, read_channel
@@ -27,6 +28,12 @@ class Rules:
     annotator: str | None = None
     tolerance_s: float = TOLERANCE_S
     skip_s: float = 0
+    model: Model | None = None
+    """Label the beats with this, and score their classes too."""
+
+    def __post_init__(self) -> None:
+        if self.model and self.detector.lower() != "default":
+            raise InputError("Beat classes come from the default detector; drop --detector.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +43,7 @@ class RecordScore:
     name: str
     channel: str
     score: Score
+    classes: ClassScore | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +58,28 @@ class Scores:
     def gross(self) -> Score:
         return gross(record.score for record in self.records)
 
+    @property
+    def gross_classes(self) -> ClassScore | None:
+        classes = [record.classes for record in self.records if record.classes]
+        return gross_classes(classes) if classes else None
+
 
 def score_record(path: Path, rules: Rules, name: str | None = None) -> RecordScore:
     """Read a record and its labels, detect the beats and count."""
     recording, channel = read_channel(path, rules.channel, rules.signal, rules.fs_hz)
     labels = read_labels(path, channel.signal or "ecg", channel.name, rules.annotator)
-    beats = channel_beats(channel, rules.detector, rules.engine)
-    score = score_beats(labels, beats.times_s, rules.tolerance_s, rules.skip_s)
-    return RecordScore(name or recording.name, channel.name, score)
+    counting = (rules.tolerance_s, rules.skip_s)
+    if rules.model is None:
+        beats, classes = channel_beats(channel, rules.detector, rules.engine), None
+    elif channel.signal == "ecg":
+        found = classify(channel.samples, channel.fs_hz, model=rules.model, engine=rules.engine)
+        beats, classes = found.beats, score_classes(labels, found.times_s, found.labels, *counting)
+    else:
+        raise InputError(
+            f"Beat classes need an ECG, and {channel.name} is not one; drop --classes."
+        )
+    score = score_beats(labels, beats.times_s, *counting)
+    return RecordScore(name or recording.name, channel.name, score, classes)
 
 
 def score_path(

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from dicrotic import Channel, InputError
+from dicrotic.classification import Agreement
 from dicrotic.comparison.channel import MOST_SAMPLES, compare_channel
 from dicrotic.comparison.plot import sweep_page
 from dicrotic.comparison.sweep import sweep_channel
@@ -42,6 +43,8 @@ def test_fixed_point_costs_next_to_nothing(channel, detector):
     assert found.hrv["mean_hr_bpm"].fixed == pytest.approx(72, abs=2)
     assert abs(found.hrv["rmssd_ms"].difference) < 0.5
     assert found.device_hrv.within_tolerance
+    is_labelled = channel is ECG and detector == "default"
+    assert found.classes == (Agreement(found.beats.shared, 0, 100) if is_labelled else None)
 
 
 def test_a_twin_that_differs_shows_from_its_stage_on(monkeypatch):
@@ -93,7 +96,9 @@ def test_the_page_is_self_contained_and_keeps_names_as_text(sweep):
 
 def test_the_command_prints_tables_or_json(cli, log):
     printed = cli("compare", *log).out
-    assert all(title in printed for title in ("SNR dB", "RMSSD", "On the board", "ADC bits"))
+    assert all(
+        title in printed for title in ("SNR dB", "RMSSD", "On the board", "labels", "ADC bits")
+    )
     found = cli("compare", *log, "--seconds", 20, "--no-sweep", "--json").json
     assert (found["samples"], found["sweep"], found["beats"]["lost"]) == (5000, None, 0)
 

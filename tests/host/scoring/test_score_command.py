@@ -54,6 +54,16 @@ def test_the_tolerance_and_the_annotator_are_options(cli, tmp_path):
     assert counts(cli(*arguments, "--tolerance-ms", 50).json["gross"]) == [0, beats, beats]
 
 
+def test_classes_are_scored_on_request(cli, tmp_path):
+    beats = write_record(tmp_path, "101", unlabelled=[5])
+    confusion = cli("score", tmp_path, "--classes", "--json").json["gross"]["classes"]["confusion"]
+    assert (sum(confusion["N"].values()), confusion["false"]["N"]) == (beats - 1, 1)
+    shown = cli("score", tmp_path, "--classes")
+    assert "F1 of V" in shown.out
+    assert "Not a medical device" in shown.err
+    assert "trained on 101" in shown.err
+
+
 def test_ec57_skips_five_minutes(cli, tmp_path):
     write_record(tmp_path, "a", seconds=320)
     gross = cli("score", tmp_path / "a.hea", "--ec57", "--json").json["gross"]
@@ -69,6 +79,8 @@ def test_ec57_skips_five_minutes(cli, tmp_path):
         ("a.hea", "--skip-s nan", "skip"),
         ("a.hea", "--tolerance-ms 0.15", "tolerance-ms"),
         ("a.hea", "--annotator qrs", "no labels"),
+        ("a.hea", "--classes --detector pan-tompkins", "drop --detector"),
+        ("a.hea", "--classes --signal ppg --channel II", "need an ECG"),
         (".", "--detector nope", "choose from"),
     ],
 )
