@@ -104,7 +104,8 @@ def _add_interval(state: ptr32, interval: int) -> int:
     elif 800 * interval >= 92 * total and 800 * interval <= 116 * total:
         _copy(state, _USUAL, _USUAL + 1, 7)
         state[_USUAL + 7] = interval
-    state[_MISSED_AFTER] = 166 * int(_sum_of_eight(state, _USUAL)) // 800
+    total = int(_sum_of_eight(state, _USUAL))
+    state[_MISSED_AFTER] = 166 * total // 800
     return 0
 
 
@@ -139,7 +140,8 @@ def _judge_oldest(state: ptr32) -> int:
         return 0
     if interval >= state[_T_WAVE] or 2 * state[_QUEUE + _SLOPE] >= state[_BEAT + _SLOPE]:
         if int(_passes(state, state[_IRREGULAR])) == 1:
-            return int(_accept(state, _QUEUE, 3)) + state[_LATE_FLAG]
+            word = int(_accept(state, _QUEUE, 3))
+            return word + state[_LATE_FLAG]
         lead = state[_QUEUE + _ENERGY] - state[_RESERVE + _ENERGY]
         if lead > 0 and int(_passes(state, state[_IRREGULAR] + 1)) == 1:
             _copy(state, _RESERVE, _QUEUE, _RECORD)
