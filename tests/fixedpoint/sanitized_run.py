@@ -6,9 +6,12 @@ import numpy as np
 
 import dicrotic
 from dicrotic import fixedpoint
+from dicrotic.delineation import delineate
+from dicrotic.emd import emd
 from dicrotic.engines import FixedChain, run_fixed
 from dicrotic.filters import design_filter
 from dicrotic.firmware.chains import chain_for
+from dicrotic.hw_sim import Subject
 from support.worst_case import hostile_lanes, module_names, setups
 
 
@@ -41,6 +44,10 @@ def drive_host_code():
     wild[[5000, 6000, 7000, 8000]] = 1e300, -1e300, np.inf, np.nan
     for signal in ("ecg", "ppg"):
         dicrotic.detect_beats(wild, 250, signal, pulse_down=True)
+    ecg = Subject().ecg_mv(np.arange(5000) / 250)
+    for samples in (ecg, np.sign(ecg), wild[:5000]):
+        delineate(samples, 250, np.arange(0, 20, 0.37))
+        emd(samples)
 
 
 assert fixedpoint.kernel.__file__.startswith(sys.argv[1]), "this is not the sanitized build"

@@ -24,17 +24,23 @@ def setups(rates_hz=RATES_HZ):
     board = replace(boards.load("pico"), arrival_time=True)
     for signal, rates in rates_hz.items():
         table = getattr(board, signal)
-        allowed = next(each for each in fields(table) if each.name == "features").metadata[
-            "choices"
-        ]
-        features = tuple(name for name in allowed if name in module_names("chains", "with_"))
         for fs_hz in rates:
             for detector in module_names("chains", f"{signal}_"):
+                features = _features(table, detector)
                 changed = replace(table, fs_hz=fs_hz, detector=detector, features=features)
                 found = channel_setups(replace(board, **{signal: changed}))
                 yield found[signal]
-            if module_names("chains", "timing_"):
-                yield found["timing"]
+            yield found["timing"]
+
+
+def _features(table, detector):
+    allowed = {each.name: each for each in fields(table)}["features"].metadata["choices"]
+    # The classifier is trained on the default detector's beats.
+    return tuple(
+        name
+        for name in allowed
+        if name in module_names("chains", "with_") and (name != "classes" or detector == "default")
+    )
 
 
 def hostile_lanes(setup, seconds):
