@@ -1,7 +1,7 @@
 """From the ADC to the ECG pipeline."""
 
 from .drivers.adc_sampler import AdcSampler
-from .hardware import Ticker, open_adc
+from .hardware import PioTicker, TimerTicker, open_adc
 from .pipeline import Pipeline
 from .timing_channel import TimingChannel
 
@@ -14,7 +14,8 @@ class EcgChannel:
         adc = open_adc(config["chip"], config["adc"]["pin"])
         self._shift = 16 - config["adc"]["bits"]
         self._sampler = AdcSampler(adc, setup["fs_hz"], config["adc"]["bits"])
-        self._ticker = Ticker(config["chip"], setup["fs_hz"], self._sampler.tick)
+        ticker = PioTicker if config["chip"] == "rp2040" else TimerTicker
+        self._ticker = ticker(setup["fs_hz"], self._sampler.tick)
         self._pipeline = pipeline
         self._timing = timing
 

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 _I2C_TIMEOUT_US = const(10_000)
 _HALF_CLOCK_US = const(5)
 _RECOVERY_PULSES = const(9)
+# The longest that one PIO instruction can last. It keeps the clock divider in range at 100 Hz.
+_PIO_CYCLES = const(32)
 
 
 class Link:
@@ -82,11 +84,37 @@ def open_adc(chip: str, pin: int) -> ADC:
     return ADC(Pin(pin)) if chip == "rp2040" else ADC(Pin(pin), atten=ADC.ATTN_11DB)
 
 
-class Ticker:
-    """Calls a function at a steady rate."""
+class PioTicker:
+    """Calls a function at a steady rate from a hard interrupt, on an RP2040.
 
-    def __init__(self, chip: str, fs_hz: int, tick: "Callable[[object], None]") -> None:
-        self._timer = Timer(-1 if chip == "rp2040" else 0)
+    That port's `machine.Timer` only schedules its callback, which then waits for the end of an
+    I²C transfer or a kernel. State machine 0 raises the interrupt instead, and needs no pin.
+    """
+
+    def __init__(self, fs_hz: int, tick: "Callable[[object], None]") -> None:
+        import rp2
+
+        @rp2.asm_pio()
+        def pulse() -> None:
+            irq(0).delay(_PIO_CYCLES - 1)  # type: ignore[name-defined]  # noqa: F821
+
+        self._machine = rp2.StateMachine(0, pulse, freq=_PIO_CYCLES * fs_hz)
+        self._machine.irq(tick, hard=True)
+
+    def start(self) -> None:
+        """Begin; the first call comes within a period."""
+        self._machine.active(1)
+
+    def stop(self) -> None:
+        """End the calls."""
+        self._machine.active(0)
+
+
+class TimerTicker:
+    """Calls a function at a steady rate from hardware timer 0."""
+
+    def __init__(self, fs_hz: int, tick: "Callable[[object], None]") -> None:
+        self._timer = Timer(0)
         self._fs_hz = fs_hz
         self._tick = tick
 

@@ -14,10 +14,12 @@ from . import interpreter
 from .board import FirmwareCrashError, SimulatedBoard
 from .guest import layout
 
-_ENTRY = """
+_STAND_INS = """
 import micropython, sys
-from guest import console, layout, machine, mailbox, utime
-sys.modules.update(machine=machine, utime=utime, time=utime, select=console, sys=console)
+from guest import console, layout, machine, mailbox, rp2, utime
+sys.modules.update(machine=machine, rp2=rp2, utime=utime, time=utime, select=console, sys=console)
+"""
+_ENTRY = """
 mailbox.call(layout.READ_LINES)
 from firmware.main import run
 try:
@@ -31,16 +33,25 @@ _PATIENCE_S = 20
 _WAITS = (layout.SLEEP, layout.WAIT_FOR_INPUT)
 
 
+def rehearse(code: str, firmware: Path) -> str:
+    """Run `code` beside the firmware, with nothing on the pins. Return what it printed."""
+    return interpreter.run(_STAND_INS + code, _sources(firmware), patience_s=_PATIENCE_S)
+
+
+def _sources(firmware: Path) -> dict[str, str]:
+    return {
+        **interpreter.package_sources(firmware),
+        **interpreter.package_sources(Path(__file__).parent / "guest", "guest"),
+    }
+
+
 class MicroPythonBoard(SimulatedBoard):
     """Runs `firmware.main.run(config)` with the heap locked. Computing takes no simulated time."""
 
     def __init__(self, bench: Bench, firmware: Path, config: dict) -> None:
         super().__init__(bench)
-        self._entry = _ENTRY.format(config=config)
-        self._sources = {
-            **interpreter.package_sources(firmware),
-            **interpreter.package_sources(Path(__file__).parent / "guest", "guest"),
-        }
+        self._entry = _STAND_INS + _ENTRY.format(config=config)
+        self._sources = _sources(firmware)
         self._adc_bits = config.get("adc", {}).get("bits", 16)
         self._to_board = bytearray()
         self._to_host = bytearray()
