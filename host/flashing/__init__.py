@@ -1,0 +1,1 @@
+"""Put the firmware on a real board, and test it there."""
