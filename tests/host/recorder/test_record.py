@@ -1,10 +1,8 @@
 import signal
-import socket
 import subprocess
 import sys
-import threading
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -16,46 +14,14 @@ from dicrotic.link.ports import SerialPort
 from dicrotic.recorder import record
 from dicrotic.targets import simulate
 from dicrotic.verification import verify_capture
+from dicrotic.virtual import VirtualPort
 from support.firmware import plain_board
-
-
-class LoopbackBoard:
-    """A simulated board on a TCP port, whose connection can be cut."""
-
-    def __init__(self):
-        self._server = socket.create_server(("127.0.0.1", 0))
-        self.url = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
-        self.cut_at_s = None
-        self.board = simulate(board=plain_board())
-        self.board.step_s = 0.05
-        self._thread = threading.Thread(target=self._serve, daemon=True)
-        self._thread.start()
-
-    def _serve(self):
-        with suppress(OSError):
-            while True:
-                with self._server.accept()[0] as client, suppress(ConnectionError):
-                    client.settimeout(0.05)
-                    while not self.cut_at_s or self.board.elapsed_s() < self.cut_at_s:
-                        with suppress(TimeoutError):
-                            if not (command := client.recv(64)):
-                                break
-                            self.board.write(command)
-                        client.sendall(self.board.read())
-                    self.cut_at_s = None
-                    self.board.read(), self.board.read(), self.board.read()
-
-    def close(self):
-        self._server.shutdown(socket.SHUT_RDWR)
-        self._server.close()
-        self._thread.join()
-        self.board.close()
 
 
 @pytest.fixture
 def served():
-    with closing(LoopbackBoard()) as board:
-        yield board
+    with VirtualPort(simulate(board=plain_board()), speed=4, tcp_port=0) as port:
+        yield port
 
 
 def test_a_capture_holds_the_sensors_samples_and_verifies_again(tmp_path, cli):
@@ -96,7 +62,7 @@ def test_it_goes_on_through_a_reset_and_a_pulled_cable(tmp_path):
 
 
 def test_it_reopens_a_port_that_went_away(tmp_path, served):
-    served.cut_at_s = 1
+    served.board.bench.inject(Fault("pull-cable", 1, 0.5))
 
     def stop_after_the_gap(progress):
         if progress.gaps:
