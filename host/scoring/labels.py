@@ -67,9 +67,12 @@ def _is_capnobase(path: Path) -> bool:
 def _read_wfdb(record: Path, extension: str) -> Labels:
     import wfdb
 
+    from ..files.wfdb_records import _UNKNOWN_DEFINITION
+
     name = f"{record}.{extension}"
     damaged = InputError(f"{name} is not a whole WFDB annotation file; copy it again.")
-    if not Path(name).read_bytes().endswith(b"\0\0"):
+    content = Path(name).read_bytes()
+    if not content.endswith(b"\0\0") or _UNKNOWN_DEFINITION.search(content):
         raise damaged
     try:
         marks = wfdb.rdann(str(record.absolute()), extension)

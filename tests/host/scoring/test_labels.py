@@ -37,6 +37,13 @@ def test_missing_and_damaged_labels_are_named(tmp_path):
         read_labels(tmp_path / "case.mat")
 
 
+def test_a_note_that_would_hang_wfdb_is_refused(tmp_path):
+    record, marks = annotate(tmp_path, "NNNN"), tmp_path / "r.atr"
+    marks.write_bytes(marks.read_bytes().replace(b"time resolution", b"time revolution"))
+    with pytest.raises(InputError, match="not a whole"):
+        read_labels(record)
+
+
 @needs_data
 def test_public_sets():
     assert len(read_labels(DATA / "mitdb/100.hea").times_s) == 2273
