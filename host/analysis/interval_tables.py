@@ -1,5 +1,6 @@
 """Read the intervals of a user's protocol."""
 
+import math
 import os
 import re
 
@@ -18,8 +19,12 @@ def read_intervals(path: str | os.PathLike[str]) -> tuple[Interval, ...]:
     ends_s = _times_s(table, table.column("end_s", "end", "to", "stop"))
     if not table.rows:
         raise InputError(f"{table.name} lists no interval; add a row for each.")
-    rows = zip(table.rows, starts_s, ends_s, strict=True)
-    return tuple(Interval(row[names], start_s, end_s) for row, start_s, end_s in rows)
+    intervals = []
+    for line, row, start_s, end_s in zip(table.lines, table.rows, starts_s, ends_s, strict=True):
+        if not row[names] or math.isnan(start_s + end_s):
+            raise InputError(f"Line {line} of {table.name} lacks a name or a time; fill it in.")
+        intervals.append(Interval(" ".join(row[names].split()), start_s, end_s))
+    return tuple(intervals)
 
 
 def _times_s(table: Table, column: int) -> list[float]:

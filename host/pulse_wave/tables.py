@@ -22,21 +22,16 @@ def read_pulse_pairs(path: str | os.PathLike[str], fs_hz: float | None = None) -
     cells empty.
     """
     table = read_table(path)
-    sides = [
-        np.array(
-            table.numbers(table.column(*(name + unit for name in names for unit in ("_mmhg", ""))))
-        )
-        for names in (("peripheral", "radial", "brachial"), ("central", "aortic"))
-    ]
-    clock = table.find("time_s", "time", "t")
-    if fs_hz is None and clock is None:
-        raise InputError(f"{table.name} has no column time_s; add one, or give the rate with --fs.")
-    times_s = np.array(table.numbers(clock)) if fs_hz is None and clock is not None else None
+    sides = (
+        _pressures(table, "peripheral", "radial", "brachial"),
+        _pressures(table, "central", "aortic"),
+    )
+    times_s = np.empty(0) if fs_hz is not None else _times_s(table)
     pairs = []
     for (subject, _), rows in _grouped(table, table.find("pulse", "pair", "beat")).items():
         try:
-            rate_hz = fs_hz if times_s is None else _rate_hz(times_s[rows])
-            peripheral, central = (_pulse(side[rows], rate_hz or 0) for side in sides)
+            rate_hz = _rate_hz(times_s[rows]) if fs_hz is None else fs_hz
+            peripheral, central = (_pulse(side[rows], rate_hz) for side in sides)
         except InputError as error:
             raise InputError(f"{table.name}, subject {subject}: {error}") from error
         pairs.append(PulsePair(subject, peripheral, central))
@@ -55,7 +50,7 @@ def read_posture_files(path: str | os.PathLike[str]) -> dict[str, dict[str, list
         listed = [Path(path).parent / _filled(table, row, files).replace("\\", "/") for row in rows]
         postures.setdefault(posture, {})[subject] = listed
     if len(postures) != 2:
-        names = ", ".join(list(postures)[:5]) or "none"
+        names = ", ".join(map(repr, list(postures)[:5])) or "none"
         raise InputError(f"The postures in {table.name} are {names}; list exactly two.")
     return postures
 
@@ -78,7 +73,20 @@ def _filled(table: Table, row: int, column: int) -> str:
     return table.rows[row][column]
 
 
+def _pressures(table: Table, *names: str) -> Floats:
+    return np.array(table.numbers(table.column(*(f"{name}_mmhg" for name in names), *names)))
+
+
+def _times_s(table: Table) -> Floats:
+    column = table.find("time_s", "time", "t")
+    if column is None:
+        raise InputError(f"{table.name} has no column time_s; add one, or give the rate with --fs.")
+    return np.array(table.numbers(column))
+
+
 def _rate_hz(times_s: Floats) -> float:
+    if np.isnan(times_s).any():
+        raise InputError("A row has no time; fill it in, or give --fs.")
     steps_s = np.diff(times_s)
     if (
         not len(steps_s)
