@@ -28,7 +28,7 @@ from .segmentation import Derivative, segment
 
 NOT_VALIDATED = (
     "This is not a medical device. The central pressure and the slow-upstroke flag are not "
-    "clinically validated: the model was checked only on a simulated tube, the flag on nothing."
+    "clinically validated: they were checked on synthetic pulses, never against patients."
 )
 NOT_PRESSURE = (
     "A PPG shows blood volume, not pressure, and the model was not made for it: "

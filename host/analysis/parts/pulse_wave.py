@@ -9,11 +9,11 @@ from .unavailable import declining
 
 @declining()
 def mean_pulse(analysis: Analysis, source: Source) -> PulseWave:
-    """Use the main channel if it is a pulse, else the pressure, else the PPG."""
-    chosen_ppg = analysis.channel is not None and analysis.channel.signal == "ppg"
+    """Use the pressure, unless there is none or the user chose a PPG."""
+    options, main = source.options, analysis.channel
+    chosen_ppg = (options.channel or options.signal) and main and main.signal == "ppg"
     signal: Signal = "pressure" if not chosen_ppg and source.usable("pressure") else "ppg"
     (waveform,) = source.waveforms("Needs a PPG or a pressure channel with a pulse.", signal)
-    options = source.options
     return analyze_pulse_wave(
         waveform.stretch(),
         cuff=options.cuff,

@@ -131,6 +131,14 @@ def test_a_model_is_fitted_saved_and_applied(cli, pairs_csv, tmp_path):
     assert any("taken to be in mmHg" in note for note in found["notes"])
 
 
+def test_the_pulse_wave_is_the_pressures_unless_a_ppg_is_chosen(cli, tmp_path):
+    record = write_columns(tmp_path / "a.csv", FS_HZ, ppg=wrist_record(), abp=wrist_record())
+    assert cli("analyze", record, "--json").json["pulse_wave"]["channel"] == "abp"
+    assert (
+        cli("analyze", record, "--channel", "ppg", "--json").json["pulse_wave"]["channel"] == "ppg"
+    )
+
+
 def test_two_pairs_of_one_subject_need_a_pulse_column(cli, pairs_csv):
     pairs_csv.write_text(pairs_csv.read_text().replace("s1,", "s0,"))
     assert "subject s0" in cli("central", pairs_csv).err
