@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..firmware import events
 from ..firmware.chains import LANES
 from .stages import Chains, PlannedStage
+from .toolchain import c_layer, read_sources
 from .translator import read_kernel, translate
 from .translator.text import c_comment, indented
 
@@ -20,14 +21,13 @@ _INPUT_RANGES = {
 
 def library_sources(firmware: Path, chains: Chains, rates_hz: dict[str, int]) -> dict[str, str]:
     """Give the library's files by name. Its public header is dicrotic.h."""
-    support = sorted((firmware / "avr" / "library").glob("*.[ch]"))
-    files = {path.name: path.read_text(encoding="utf-8-sig", errors="replace") for path in support}
+    files = read_sources(c_layer(firmware) / "library")
     for channel, stages in chains.items():
         _check_chain(channel, stages)
         for stage in stages:
             name = _stage_name(channel, stage)
             kernel = read_kernel(firmware / "kernels" / f"{stage.kernel}.py")
-            translation = translate(kernel, stage.state, name)
+            translation = translate(kernel, tuple(stage.state), name)
             files |= {f"{name}.h": translation.header, f"{name}.c": translation.source}
     files["dicrotic.h"] = "\n".join(_header(chains, rates_hz)) + "\n"
     bodies = [line for item in chains.items() for line in (*_reset(*item), *_step(*item))]

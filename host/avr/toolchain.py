@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 
-SIZE_FLAGS = ("-std=gnu99", "-Os", "-mcall-prologues", "-mstrict-X")
+SIZE_FLAGS = ("-std=gnu99", "-Os", "-mcall-prologues", "-mstrict-X", "-fno-tree-loop-optimize")
 _PATIENCE_S = 120
 
 
@@ -46,3 +46,16 @@ def write_files(folder: Path, files: dict[str, str]) -> None:
     for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
+
+
+def c_layer(firmware: Path) -> Path:
+    """Give a firmware folder's C, after a look that it is there."""
+    if not (firmware / "avr" / "main.c").is_file():
+        raise InputError(f"{firmware} has no avr/main.c; give a whole copy of firmware/.")
+    return firmware / "avr"
+
+
+def read_sources(folder: Path) -> dict[str, str]:
+    """Read a folder's C files by name."""
+    paths = sorted(folder.glob("*.[ch]"))
+    return {path.name: path.read_text(encoding="utf-8-sig", errors="replace") for path in paths}

@@ -11,6 +11,13 @@
 #define IN_FLASH
 #endif
 
+/* An AVR's loads through a pointer are half as long as those from an address that is known. */
+#ifdef __AVR__
+#define HIDE_ADDRESS(pointer) __asm__("" : "+r"(pointer))
+#else
+#define HIDE_ADDRESS(pointer) (void)(pointer)
+#endif
+
 /* Python's // and %, which floor where C's truncate. */
 #define floor_div dicrotic_floor_div
 #define floor_mod dicrotic_floor_mod

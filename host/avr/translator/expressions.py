@@ -87,6 +87,8 @@ class Expressions:
                 return Code(sign + text, inner.is_wide)
             case ast.BinOp(left, op, right):
                 return self.binary(left, op, right, self._facts.nodes[node])
+            case ast.IfExp():
+                return self._choice(node)
             case ast.Call(ast.Name("int"), [argument]):
                 return self.value(argument)
         assert isinstance(node, ast.Call)
@@ -112,6 +114,14 @@ class Expressions:
         elif not second.is_wide:
             first = self._widened(first, result)
         return _joined(first, symbol, second)
+
+    def _choice(self, node: ast.IfExp) -> Code:
+        yes, no = (
+            self.value(each) if each in self._facts.nodes else Code("0")
+            for each in (node.body, node.orelse)
+        )
+        text = f"{self.condition(node.test).text} ? {yes.text} : {no.text}"
+        return Code(f"({text})", yes.is_wide or no.is_wide)
 
     def _widened(self, code: Code, result: Span) -> Code:
         return code if code.is_wide or result.within(AVR_INT) else code.cast("int32_t")

@@ -270,6 +270,8 @@ class _Analysis:
                 spans = self._value(left, values), self._value(right, values)
                 constant = self._kernel.value_of(node) if spans[0].is_single else None
                 return apply(op, *spans) if constant is None else single(constant)
+            case ast.IfExp():
+                return self._choose(node, values)
             case ast.Call(ast.Name("int"), [argument]):
                 return self._value(argument, values)
         assert isinstance(node, ast.Call)
@@ -280,6 +282,16 @@ class _Analysis:
             if name not in POINTERS
         }
         return self.call(callee, arguments, values, (*self._frame.calls, node))
+
+    def _choose(self, node: ast.IfExp, values: Values) -> Span:
+        branches = self._split(node.test, values)
+        results = [
+            self._value(result, branch)
+            for result, branch in zip((node.body, node.orelse), branches, strict=True)
+            if branch is not None
+        ]
+        values.update(_join(*branches) or {})
+        return reduce(Span.hull, results)
 
     def _reach(self, node: ast.Subscript, values: Values) -> range:
         """Give the state words that a subscript may mean; none if it is not of the state."""

@@ -27,16 +27,16 @@ OPERATORS: dict[type[ast.AST], tuple[str, Callable[[int, int], int]]] = {
 }
 
 
-@dataclass
+@dataclass(frozen=True)
 class Kernel:
-    """One file of firmware/kernels/."""
+    """One file of firmware/kernels/. Two are equal if their paths and lines are."""
 
     path: Path
-    lines: list[str]
-    tree: ast.Module
-    comments: dict[int, str]
-    constants: dict[str, int] = field(default_factory=dict)
-    functions: dict[str, ast.FunctionDef] = field(default_factory=dict)
+    lines: tuple[str, ...]
+    tree: ast.Module = field(compare=False)
+    comments: dict[int, str] = field(compare=False)
+    constants: dict[str, int] = field(default_factory=dict, compare=False)
+    functions: dict[str, ast.FunctionDef] = field(default_factory=dict, compare=False)
 
     @property
     def entry(self) -> ast.FunctionDef:
@@ -102,7 +102,7 @@ def read_kernel(path: Path) -> Kernel:
         for token in tokens
         if token.type == tokenize.COMMENT
     }
-    kernel = Kernel(path, text.split("\n"), tree, comments)
+    kernel = Kernel(path, tuple(text.split("\n")), tree, comments)
     for statement in tree.body:
         _collect(kernel, statement)
     if path.stem not in kernel.functions:

@@ -144,6 +144,10 @@ class _FunctionChecker:
             case ast.BinOp(left, op, right) if type(op) in OPERATORS:
                 if constant is None:
                     self._values(left, right)
+            case ast.IfExp(test, body, orelse):
+                self._condition(test)
+                self._value(body)
+                self._value(orelse)
             case ast.Call(ast.Name("int"), [argument], []):
                 self._value(argument)
             case ast.Call(ast.Name(name), _, []) if name in self._kernel.functions:

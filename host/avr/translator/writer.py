@@ -1,6 +1,7 @@
 """Put a translated kernel together as a header and a source file."""
 
 import ast
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -22,7 +23,8 @@ class Translation:
     source: str
 
 
-def translate(kernel: Kernel, state: Sequence[int], name: str) -> Translation:
+@functools.lru_cache(maxsize=64)
+def translate(kernel: Kernel, state: tuple[int, ...], name: str) -> Translation:
     """Translate a kernel that starts from `state` and is given one sample at a time."""
     check_subset(kernel)
     writer = _Writer(kernel, state, name)
@@ -105,7 +107,7 @@ class _Writer:
         spell = self._expressions(function)
         body = Body(self._kernel, self._facts, function, spell).lines()
         if function is self._kernel.entry:
-            body.insert(0, f"{spell.local_type('count')} count = 1;")
+            body[:0] = ["HIDE_ADDRESS(state);", f"{spell.local_type('count')} count = 1;"]
         said = ast.get_docstring(function)
         head = [*(c_comment(said) if said else []), self._signature(function)]
         return _paragraph([*head, "{", *indented(body), "}"])

@@ -27,18 +27,18 @@ BUILDING_BLOCKS = [
 
 
 def every_setup():
-    """Each detector, and the default ones with every feature at three rates."""
-    chains = {path.stem for path in (FIRMWARE / "chains").glob("*.py")}
+    """Each detector, the default ones at the ends of their range, and every feature."""
     uno = boards.load("uno")
-    for signal, rates_hz in (("ecg", (100, 360, 1000)), ("ppg", (25, 100, 400))):
-        table = replace(getattr(uno, signal), features=())
-        features = tuple(name for name in FEATURES[signal] if f"with_{name}" in chains)
-        detectors = sorted(name[4:] for name in chains if name.startswith(f"{signal}_"))
-        tables = [replace(table, detector=name) for name in detectors if name != "default"]
-        for each in (*tables, *(replace(table, fs_hz=hz, features=features) for hz in rates_hz)):
-            yield channel_setups(replace(uno, **{signal: each}))[signal]
-    if "timing_default" in chains:
-        yield channel_setups(replace(uno, arrival_time=True))["timing"]
+    for signal, rates_hz in (("ecg", (100, 1000)), ("ppg", (25, 1000))):
+        plain = replace(getattr(uno, signal), features=())
+        detectors = sorted(path.stem[4:] for path in (FIRMWARE / "chains").glob(f"{signal}_*.py"))
+        for table in (
+            *(replace(plain, detector=name) for name in detectors if name != "default"),
+            *(replace(plain, fs_hz=rate_hz) for rate_hz in rates_hz),
+            replace(plain, features=FEATURES[signal]),
+        ):
+            yield channel_setups(replace(uno, **{signal: table}))[signal]
+    yield channel_setups(replace(uno, arrival_time=True))["timing"]
 
 
 SETUPS = list(every_setup())

@@ -1,0 +1,17 @@
+/* Frames go straight to the UART as they are made, so they need no buffer of their own. */
+#ifndef CODEC_H
+#define CODEC_H
+
+#include <stdint.h>
+
+void frame_begin(uint8_t type, uint16_t payload_bytes);
+void frame_put(uint8_t byte);
+/* An AVR is little-endian, as the wire is, so numbers go out as they lie in memory. */
+void frame_put_bytes(const void *bytes, uint8_t size);
+void frame_put_number(uint32_t number, uint8_t size);
+void frame_end(void);
+
+/* Fold a stage's output into its running digest. */
+__uint24 digest(__uint24 so_far, int32_t output);
+
+#endif

@@ -1,0 +1,135 @@
+#include "pipeline.h"
+
+#include <string.h>
+
+#include "chains.h"
+#include "codec.h"
+
+#define BLOCK_HEADER_BYTES 13
+#define DIGEST_BYTES 3
+#define EVENT_BYTES 6
+#define TRACE_BYTES 6
+
+typedef struct {
+    uint32_t index;
+    uint8_t flags;
+    __uint24 digests[MOST_STAGES];
+} pipeline_t;
+
+sample_t samples[SHARED_SAMPLES];
+event_t events[MOST_EVENTS];
+uint8_t event_count;
+bool tracing;
+
+static pipeline_t pipelines[CHANNEL_COUNT];
+
+static pipeline_t *pipeline_of(uint8_t channel)
+{
+    return &pipelines[CHANNEL_COUNT > 1 ? channel : 0];
+}
+
+void pipelines_restart(bool rewind)
+{
+    if (rewind) {
+        memset(pipelines, 0, sizeof pipelines);
+    }
+    for (uint8_t i = 0; i < CHANNEL_COUNT; i++) {
+        pipelines[i].flags |= RESTARTED;
+    }
+    tracing = false;
+}
+
+void pipeline_skip(uint8_t channel, uint16_t count)
+{
+    pipeline_of(channel)->index += count;
+    pipeline_of(channel)->flags = RESTARTED | AFTER_GAP;
+}
+
+uint32_t pipeline_index(uint8_t channel)
+{
+    return pipeline_of(channel)->index & INDEX_MASK;
+}
+
+static void trace(uint8_t channel, uint8_t stage, int32_t output)
+{
+    frame_begin(TRACE, TRACE_BYTES);
+    frame_put(channel);
+    frame_put(stage);
+    frame_put_number(output, 4);
+    frame_end();
+}
+
+static void take_output(uint8_t channel, uint8_t stage, uint8_t offset, int32_t output)
+{
+    __uint24 *running = &pipeline_of(channel)->digests[stage];
+    *running = digest(*running, output);
+    uint8_t kind = chain_reports(channel, stage);
+    /* Only a kernel that gives more outputs than its stage says could fill the list. */
+    if (kind && output && event_count < MOST_EVENTS) {
+        events[event_count++] = (event_t){kind, offset, output, stage};
+    }
+    if (tracing) {
+        trace(channel, stage, output);
+    }
+}
+
+/* A kernel's output does not depend on the cut into blocks, so no stage needs a buffer. */
+static void run_stages(uint8_t channel, const block_t *block)
+{
+    int32_t outputs[MOST_STAGES];
+    event_count = 0;
+    for (uint8_t offset = 0; offset < block->count; offset++) {
+        const sample_t *sample = block->samples + offset;
+        uint16_t given = chain_step(channel, sample[0], sample[block->lane_gap], outputs);
+        for (uint8_t stage = 0; given; stage++, given >>= 1) {
+            if (given & 1) {
+                take_output(channel, stage, offset, outputs[stage]);
+            }
+        }
+    }
+}
+
+static void send(uint8_t channel, const block_t *block)
+{
+    uint8_t lanes = channel == PPG ? 2 : 1;
+    uint8_t width = block->format & 0xF;
+    uint8_t stages = chain_stage_count(channel);
+    uint8_t sample_bytes = lanes * width * block->count;
+    frame_begin(BLOCK, BLOCK_HEADER_BYTES + sample_bytes + DIGEST_BYTES * stages +
+                           EVENT_BYTES * event_count);
+    frame_put(channel);
+    frame_put(block->flags);
+    frame_put(block->format);
+    frame_put(block->count);
+    frame_put(stages);
+    frame_put_number(pipeline_index(channel), 4);
+    frame_put_number(block->clock_us & CLOCK_MASK, 4);
+    for (const sample_t *lane = block->samples; lanes; lanes--, lane += block->lane_gap) {
+        for (uint8_t i = 0; i < block->count; i++) {
+            frame_put_number(lane[i] >> (block->format >> 4), width);
+        }
+    }
+    frame_put_bytes(pipeline_of(channel)->digests, DIGEST_BYTES * stages);
+    for (uint8_t stage = 0; stage < stages; stage++) {
+        for (uint8_t i = 0; i < event_count; i++) {
+            if (events[i].stage == stage) {
+                frame_put_bytes(&events[i], EVENT_BYTES);
+            }
+        }
+    }
+    frame_end();
+}
+
+void pipeline_run(uint8_t channel, block_t *block)
+{
+    pipeline_t *pipeline = pipeline_of(channel);
+    if (pipeline->flags & RESTARTED) {
+        chain_reset(channel);
+        memset(pipeline->digests, 0, sizeof pipeline->digests);
+    }
+    block->flags |= pipeline->flags;
+    pipeline->flags = 0;
+    run_stages(channel, block);
+    send(channel, block);
+    pipeline->index += block->count;
+}

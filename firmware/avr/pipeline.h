@@ -1,0 +1,49 @@
+/* Run one channel's chain over a block of samples, and send the block as a frame. */
+#ifndef PIPELINE_H
+#define PIPELINE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "board.h"
+
+typedef __uint24 sample_t;
+
+/* Samples go out over 2**shift, in `width` bytes. */
+#define FORMAT(shift, width) ((shift) << 4 | (width))
+
+typedef struct {
+    const sample_t *samples;
+    /* How far a second lane lies after the first. */
+    uint8_t lane_gap;
+    uint8_t count;
+    uint8_t format;
+    /* UNTIMED or 0. Running adds the channel's own. */
+    uint8_t flags;
+    uint32_t clock_us;
+} block_t;
+
+typedef struct {
+    uint8_t kind;
+    uint8_t offset;
+    int32_t word;
+    uint8_t stage;
+} event_t;
+
+/* Only one block is in hand at a time, so the channels share these. */
+extern sample_t samples[SHARED_SAMPLES];
+extern event_t events[MOST_EVENTS];
+extern uint8_t event_count;
+extern bool tracing;
+
+/* Have every kernel start afresh with the next block; with `rewind`, count from 0 again. */
+void pipelines_restart(bool rewind);
+
+/* Mark a gap of about `count` lost samples. */
+void pipeline_skip(uint8_t channel, uint16_t count);
+uint32_t pipeline_index(uint8_t channel);
+
+/* Process and send up to BLOCK_SAMPLES samples. */
+void pipeline_run(uint8_t channel, block_t *block);
+
+#endif
