@@ -1,12 +1,14 @@
-"""Mirror of the moving sum: differences in vector lanes, then one running total."""
+"""Mirror of the moving sum: short ones in vector lanes, long ones by a running total."""
 
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memmove
 
 from .kernel cimport Kernel, dispatched
+from .window_sums cimport window_sums
 
 cdef enum:
     TILE = 2048
+    LONGEST_SHORT_SUM = 20
 
 
 cdef dispatched _sum_tile(
@@ -15,14 +17,16 @@ cdef dispatched _sum_tile(
 ) noexcept nogil:
     cdef Py_ssize_t i
     cdef int32_t total = running[0]
-    for i in range(count):
-        block[i] = line[i + length] - line[i]
-    for i in range(count):
-        total += block[i]
-        block[i] = total
-    for i in range(count):
-        block[i] >>= shift
-    running[0] = total
+    if length <= LONGEST_SHORT_SUM:
+        window_sums(block, line + 1, count, length)
+    else:
+        for i in range(count):
+            total += line[i + length] - line[i]
+            block[i] = total
+        running[0] = total
+    if shift:
+        for i in range(count):
+            block[i] >>= shift
     return count
 
 

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport abs
 from libc.string cimport memmove
 
-from .kernel cimport Kernel
+from .kernel cimport Kernel, dispatched
 
 cdef enum:
     DOUBTFUL = 1 << 20
@@ -13,9 +13,10 @@ cdef enum:
     PRESENT = 1 << 29
     QUEUE_LENGTH = 12
     MEMORY_S = 8
+    DOUBTED_PICKS = 3
     # Contrast and evidence, in eighths.
-    NEUTRAL_CONTRAST = 23
-    STEADY_CONTRAST = 15
+    NEUTRAL_CONTRAST = 21
+    STEADY_CONTRAST = 10
     SURE_CONTRAST = 28
     STEADY_EVIDENCE = 14
     MOST_EVIDENCE = 24
@@ -34,18 +35,16 @@ cdef struct Pick:
     bint doubtful
 
 
-cdef inline Py_ssize_t _next_word(
-    const int32_t* block, Py_ssize_t i, Py_ssize_t count
-) noexcept nogil:
+cdef dispatched _next_word(const int32_t* block, Py_ssize_t i, Py_ssize_t count) noexcept nogil:
     cdef int32_t any_word
     cdef Py_ssize_t j
-    while i + 8 <= count:
+    while i + 16 <= count:
         any_word = 0
-        for j in range(8):
+        for j in range(16):
             any_word |= block[i + j]
         if any_word:
             break
-        i += 8
+        i += 16
     while i < count and not block[i]:
         i += 1
     return i
@@ -56,7 +55,7 @@ cdef class QrsGate(Kernel):
     cdef int32_t second, stride, delay
     # In 1/64 inputs. The clock stands still once a silence has outlasted the memory.
     cdef int64_t clock, clock_limit
-    cdef int32_t last_interval, trust, proof, trusted_size, queued, ready
+    cdef int32_t last_interval, doubts_left, trust, proof, trusted_size, queued, ready
     cdef bint was_steady
     cdef Pick last
     cdef Pick[QUEUE_LENGTH] queue
@@ -85,7 +84,9 @@ cdef class QrsGate(Kernel):
         cdef Pick pick = Pick(self.clock - (word & 0xFFFF), word >> 22 & 127, False)
         cdef int32_t evidence = self.weigh(pick, contrast)
         cdef int32_t shrinkage = (self.trusted_size >> 3) - pick.size
-        pick.doubtful = not self.was_steady and (contrast < SURE_CONTRAST or word >> 29)
+        cdef bint noisy = contrast < SURE_CONTRAST or word >> 29
+        self.doubts_left = DOUBTED_PICKS if noisy else max(self.doubts_left - 1, 0)
+        pick.doubtful = self.doubts_left and not self.was_steady
         self.clock_limit = self.clock + self.second * MEMORY_S
         if self.trust > 0 and shrinkage <= SHRUNK:
             self.queue[self.ready] = pick
@@ -108,7 +109,7 @@ cdef class QrsGate(Kernel):
         cdef int32_t growth = abs(pick.size - self.last.size)
         cdef int32_t evidence = min(contrast - NEUTRAL_CONTRAST, <int32_t> MOST_EVIDENCE)
         cdef bint steady = (
-            (contrast >= STEADY_CONTRAST)
+            ((contrast - STEADY_CONTRAST) * self.second >= interval * 12)
             & (growth <= ALIKE)
             & (abs(interval - self.last_interval) * 10 < interval)
         )

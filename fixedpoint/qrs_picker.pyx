@@ -32,14 +32,12 @@ cdef inline int32_t _clamp(int32_t value, int32_t low, int32_t high) noexcept no
 
 
 cdef dispatched _mark_peaks(
-    const int32_t* envelope, int32_t* heights, Py_ssize_t count
+    const int32_t* envelope, int32_t* is_peak, Py_ssize_t count
 ) noexcept nogil:
-    """Give each tick the height of a peak on the tick before, or zero."""
+    """Mark each tick that follows a peak."""
     cdef Py_ssize_t i
     for i in range(count):
-        heights[i] = envelope[i - 1] * (
-            (envelope[i - 1] > envelope[i - 2]) & (envelope[i - 1] >= envelope[i])
-        )
+        is_peak[i] = (envelope[i - 1] > envelope[i - 2]) & (envelope[i - 1] >= envelope[i])
     return count
 
 
@@ -73,13 +71,14 @@ cdef inline int32_t _quarter_octaves(int32_t height) noexcept nogil:
 cdef class QrsPicker(Kernel):
     cdef int32_t step, guard, refractory, hold, t_wave, second, span
     cdef int32_t first_step, steps_seen, floor
-    cdef int32_t now, level, noise, tallest, last_height, interval, lean, pending_fit
+    cdef int32_t now, level, noise, tallest, last_height, interval, lean, pending_fit, rival
     cdef Peak pending, reserve
     # A tile of each input, with its history before it.
     cdef int32_t* ecg
     cdef int32_t* envelope
-    cdef int32_t* heights
-    # The tile's peaks, and the ECG of the two that outlive a tile.
+    # The tile's backgrounds and peaks, and the ECG of the two that outlive a tile.
+    cdef int32_t* backgrounds
+    cdef int32_t* is_peak
     cdef int32_t* peak_ticks
     cdef int32_t* peak_backgrounds
     cdef int32_t* saved_ecg
@@ -98,9 +97,10 @@ cdef class QrsPicker(Kernel):
         self.interval = self.now * 64
         self.ecg = self.zeros(span + TILE) + span
         self.envelope = self.zeros(2 + TILE) + 2
-        self.heights = self.zeros(TILE)
+        self.backgrounds = self.zeros(TILE // self.step + 2)
+        self.is_peak = self.zeros(TILE)
         self.peak_ticks = self.zeros(TILE)
-        self.peak_backgrounds = self.zeros(TILE)
+        self.peak_backgrounds = self.zeros(TILE // 2)
         self.saved_ecg = self.zeros(2 * span)
 
     cdef Py_ssize_t side_length(self, Py_ssize_t count) noexcept:
@@ -114,7 +114,8 @@ cdef class QrsPicker(Kernel):
             memcpy(self.ecg, side + start, size * sizeof(int32_t))
             memcpy(self.envelope, block + start, size * sizeof(int32_t))
             memset(block + start, 0, size * sizeof(int32_t))
-            _mark_peaks(self.envelope, self.heights, size)
+            _mark_peaks(self.envelope, self.is_peak, size)
+            self.follow_floor(size)
             self.decide(block + start, size, self.list_peaks(size))
             self.save_ecg(&self.pending, self.saved_ecg)
             self.save_ecg(&self.reserve, self.saved_ecg + self.span)
@@ -128,28 +129,36 @@ cdef class QrsPicker(Kernel):
             memmove(copy, peak.newest - self.span + 1, self.span * sizeof(int32_t))
             peak.newest = copy + self.span - 1
 
-    cdef int32_t list_peaks(self, int32_t size) noexcept nogil:
-        """Follow the floor through the tile, and list the peaks that stand above it."""
-        cdef int32_t tick = 0, found = 0, step_tick = self.first_step, floor = self.floor
-        cdef int32_t background, end, rise
+    cdef void follow_floor(self, int32_t size) noexcept nogil:
+        """Note the background before the tile's first step, and after each."""
+        cdef int32_t floor = self.floor, step = self.step, tick = self.first_step, rise
+        cdef int32_t* background = self.backgrounds
+        background[0] = (floor >> 4) + LEAST_BACKGROUND
         while tick < size:
-            background = (floor >> 4) + LEAST_BACKGROUND
-            end = min(step_tick + 1, size)
-            while tick < end:
-                self.peak_ticks[found] = tick
-                self.peak_backgrounds[found] = background
-                found += self.heights[tick] > background
-                tick += 1
-            if step_tick >= size:
-                break
-            rise = self.envelope[step_tick] * 16 - floor
+            rise = self.envelope[tick] * 16 - floor
             if self.steps_seen < PRIMING_STEPS:
                 self.steps_seen += 1
                 floor = (floor * self.steps_seen + rise) // self.steps_seen
             else:
-                floor += (min(rise, 0) + min(rise, floor + LEAST_BACKGROUND * 64)) >> 4
-            step_tick += self.step
+                floor += min(2 * rise, min(rise, floor + LEAST_BACKGROUND * 64)) >> 4
+            background += 1
+            background[0] = (floor >> 4) + LEAST_BACKGROUND
+            tick += step
         self.floor = floor
+
+    cdef int32_t list_peaks(self, int32_t size) noexcept nogil:
+        """List the tile's peaks that stand above the background, and give their number."""
+        cdef int32_t* ticks = self.peak_ticks
+        cdef int32_t lead = self.step - 1 - self.first_step, step = self.step, tick, background
+        cdef Py_ssize_t peaks = 0, found = 0, i
+        for i in range(size):
+            ticks[peaks] = i
+            peaks += self.is_peak[i]
+        for i in range(peaks):
+            tick = ticks[i]
+            background = self.backgrounds[(tick + lead) // step]
+            ticks[found], self.peak_backgrounds[found] = tick, background
+            found += self.envelope[tick - 1] > background
         return found
 
     cdef void decide(self, int32_t* words, int32_t size, int32_t peaks) noexcept nogil:
@@ -173,7 +182,7 @@ cdef class QrsPicker(Kernel):
                 last_tick = tick
                 if self.now >= self.refractory:
                     words[tick] = self.on_peak(
-                        Peak(self.heights[tick], self.peak_backgrounds[i], 0, self.ecg + tick)
+                        Peak(self.envelope[tick - 1], self.peak_backgrounds[i], 0, self.ecg + tick)
                     )
         self.now += size - 1 - last_tick
         self.first_step = self.step_from(step_tick, size) - size
@@ -205,8 +214,11 @@ cdef class QrsPicker(Kernel):
 
     cdef inline int32_t on_peak(self, Peak peak) noexcept nogil:
         cdef int32_t word = 0
-        if self.pending.height and self.pending_outlasts(peak):
-            word = self.accept(&self.pending)
+        if self.pending.height:
+            if self.pending_outlasts(peak):
+                word = self.accept(&self.pending)
+            elif (self.now - self.pending.time) * 2 > self.hold:
+                self.rival = max(self.rival, min(peak.height, self.pending.height))
         peak.time = self.now
         cdef int32_t fit = self.fit(peak)
         if fit > self.pending_fit:
@@ -229,7 +241,8 @@ cdef class QrsPicker(Kernel):
 
     cdef inline int32_t fit(self, Peak peak) noexcept nogil:
         cdef int32_t level = self.level, noise = self.noise, height = peak.height
-        cdef int32_t threshold = min(((level * 9 + noise * 40) >> 6) + peak.background, level * 5 >> 3)
+        cdef int32_t threshold = ((level * 9 + noise * 40) >> 6) + peak.background
+        threshold = min(threshold, level * 5 >> 3)
         if height <= threshold or (self.now < self.t_wave and height * 4 <= self.last_height):
             return 0
         cdef int32_t phase = min(self.now, self.second * 4) * 4096 // self.interval
@@ -243,11 +256,11 @@ cdef class QrsPicker(Kernel):
     cdef inline bint is_edge(self, const int32_t* newest) noexcept nogil:
         cdef const int32_t* oldest = newest - self.span + 1
         cdef int32_t drift = min(abs(newest[0] - newest[-2]), abs(oldest[0] - oldest[2]))
-        # An edge's ends lie 31/32 of its swing apart, which spares most peaks the scan.
-        if drift * 124 > abs(newest[0] - oldest[0]):
+        # An edge's ends lie 7/8 of its swing apart, which spares most peaks the scan.
+        if drift * 112 > abs(newest[0] - oldest[0]):
             return False
         cdef Shape shape = _shape(newest, self.span)
-        return max((shape.up + shape.down) * 32, drift * 128) <= shape.top - shape.bottom
+        return max((shape.up + shape.down) * 8, drift * 128) <= shape.top - shape.bottom
 
     cdef int32_t accept(self, Peak* peak) noexcept nogil:
         cdef Shape shape = _shape(peak.newest, self.span)
@@ -260,17 +273,19 @@ cdef class QrsPicker(Kernel):
         self.learn(peak)
         self.now -= peak.time
         self.last_height = peak.height
+        cdef bint crowded = self.level <= self.noise * 3 or peak.height < self.rival * 2
+        self.rival = 0
         self.pending.height = self.pending_fit = self.reserve.height = self.reserve.time = 0
         return (
             self.now * 64 + age
             | min(self.last_height * 8 // peak.background, 63) << 16
             | _quarter_octaves(self.last_height) << 22
-            | (self.level <= self.noise * 3) << 29
+            | crowded << 29
         )
 
     cdef inline void learn(self, const Peak* peak) noexcept nogil:
         cdef int32_t height = peak.height, level = self.level
-        cdef int32_t change = min(peak.time * 64 - self.interval, self.interval)
+        cdef int32_t change = min(peak.time * 64 - self.interval, self.interval >> 1)
         change >>= 4 + (level <= self.noise * 3)
         self.interval = min(self.interval + change, self.second * 96)
         if min(height, self.tallest) > level * 2:

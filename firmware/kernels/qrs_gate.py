@@ -29,21 +29,24 @@ _LAST_AGE = const(4)
 _LAST_INTERVAL = const(5)
 _LAST_SIZE = const(6)
 _WAS_STEADY = const(7)
-_TRUST = const(8)
-_PROOF = const(9)
+_DOUBTS_LEFT = const(8)
+_TRUST = const(9)
+_PROOF = const(10)
 # In eighths of a size, which is itself in quarter octaves.
-_TRUSTED_SIZE = const(10)
-_QUEUED = const(11)
-_READY = const(12)
+_TRUSTED_SIZE = const(11)
+_QUEUED = const(12)
+_READY = const(13)
 # Oldest first: age << 8, a bit for doubt, and the size.
-_QUEUE = const(13)
+_QUEUE = const(14)
 _QUEUE_LENGTH = const(12)
 _QUEUED_DOUBT = const(128)
 _SIZE_MASK = const(127)
 
-# Contrast and evidence are in eighths. The picks of white noise have a contrast of about 19.
-_NEUTRAL_CONTRAST = const(23)
-_STEADY_CONTRAST = const(15)
+# Contrast and evidence are in eighths. The picks of white noise have a contrast of about 15.
+_NEUTRAL_CONTRAST = const(21)
+# What a steady rhythm needs: 10, and 12 more for each second of its interval.
+_STEADY_CONTRAST = const(10)
+_STEADY_CONTRAST_PER_S = const(12)
 _SURE_CONTRAST = const(28)
 _STEADY_EVIDENCE = const(14)
 _MOST_EVIDENCE = const(24)
@@ -56,6 +59,8 @@ _UNLIKE = const(6)
 _SHRUNK = const(10)
 _COLLAPSED = const(14)
 _MEMORY_S = const(8)
+# Noise that marks one pick is seldom gone by the next.
+_DOUBTED_PICKS = const(3)
 
 
 def qrs_gate_state(rate_hz: int, stride: int, delay: int) -> ptr32:
@@ -87,7 +92,8 @@ def _weigh(state: ptr32, age: int, contrast: int, size: int) -> int:
     # A fast, wide rhythm leaves no quiet floor to stand clear of.
     least = state[_WAS_STEADY] * _STEADY_EVIDENCE
     state[_WAS_STEADY] = 0
-    if contrast >= _STEADY_CONTRAST and growth <= _ALIKE:
+    margin = (contrast - _STEADY_CONTRAST) * state[_SECOND]
+    if margin >= interval * _STEADY_CONTRAST_PER_S and growth <= _ALIKE:
         if int(_distance(interval, state[_LAST_INTERVAL])) * 10 < interval:
             state[_WAS_STEADY] = 1
             if evidence < least:
@@ -146,8 +152,12 @@ def _on_pick(state: ptr32, pick: int) -> int:
     size = pick >> _SIZE_SHIFT & _SIZE_MASK
     evidence = int(_weigh(state, age, contrast, size))
     entry = (age << 8) + size
-    if not state[_WAS_STEADY] and (contrast < _SURE_CONTRAST or pick & _CROWDED):
-        entry += _QUEUED_DOUBT
+    if contrast < _SURE_CONTRAST or pick & _CROWDED:
+        state[_DOUBTS_LEFT] = _DOUBTED_PICKS
+    if state[_DOUBTS_LEFT]:
+        state[_DOUBTS_LEFT] -= 1
+        if not state[_WAS_STEADY]:
+            entry += _QUEUED_DOUBT
     for at in range(_QUEUE, _QUEUE + state[_QUEUED]):
         state[at] += state[_ELAPSED] << 8
     state[_ELAPSED] = 0

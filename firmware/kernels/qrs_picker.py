@@ -41,10 +41,11 @@ _LAST_HEIGHT = const(17)
 _INTERVAL = const(18)
 _LEAN = const(19)
 _PENDING_FIT = const(20)
+_RIVAL = const(21)
 # Two peaks, each with the fields below; a height of zero means none.
-_PENDING = const(21)
-_RESERVE = const(26)
-_RING = const(31)
+_PENDING = const(22)
+_RESERVE = const(27)
+_RING = const(32)
 
 _HEIGHT = const(0)
 _BACKGROUND = const(1)
@@ -130,7 +131,7 @@ def _keep(state: ptr32, peak: int, height: int) -> int:
     up = top - int(_clamp(newest, oldest, top))
     down = int(_clamp(newest, bottom, oldest)) - bottom
     swing = top - bottom
-    if (up + down) * 32 <= swing:
+    if (up + down) * 8 <= swing:
         if int(_is_settled(state, 0, swing)) or int(_is_settled(state, last - 2, swing)):
             return 0
     # Leaning to the recent sign keeps an R and an S of like size from taking turns.
@@ -155,7 +156,7 @@ def _learn(state: ptr32, peak: int) -> int:
     time = state[peak + _TIME]
     level = state[_LEVEL]
     interval = state[_INTERVAL]
-    change = (int(_clamp(time * 64, 0, interval * 2)) - interval) >> 4
+    change = (int(_clamp(time * 64, 0, interval * 3 >> 1)) - interval) >> 4
     if level <= state[_NOISE] * 3:
         change >>= 1
     state[_INTERVAL] = int(_clamp(interval + change, 0, state[_SECOND] * 96))
@@ -199,8 +200,9 @@ def _accept(state: ptr32, peak: int) -> int:
         size += 4
     word = state[_NOW] * 64 + state[peak + _APEX_AGE]
     word += (contrast << _CONTRAST_SHIFT) + ((size + height) << _SIZE_SHIFT)
-    if state[_LEVEL] <= state[_NOISE] * 3:
+    if state[_LEVEL] <= state[_NOISE] * 3 or state[_LAST_HEIGHT] < state[_RIVAL] * 2:
         word += _CROWDED
+    state[_RIVAL] = 0
     return word
 
 
@@ -249,8 +251,15 @@ def _outlasts(state: ptr32, height: int, background: int) -> int:
 def _on_peak(state: ptr32, height: int) -> int:
     word = 0
     background = (state[_FLOOR] >> 4) + _LEAST_BACKGROUND
-    if state[_PENDING + _HEIGHT] and int(_outlasts(state, height, background)):
-        word = int(_accept(state, _PENDING))
+    pending = state[_PENDING + _HEIGHT]
+    if pending:
+        if int(_outlasts(state, height, background)):
+            word = int(_accept(state, _PENDING))
+        elif (state[_NOW] - state[_PENDING + _TIME]) * 2 > state[_HOLD]:
+            # Too far apart to be one complex, so the lesser of the two is noise.
+            lesser = int(_clamp(height, 0, pending))
+            if lesser > state[_RIVAL]:
+                state[_RIVAL] = lesser
     fit = int(_fit(state, height, background))
     if state[_PENDING + _HEIGHT] == 0:
         state[_PENDING_FIT] = 0

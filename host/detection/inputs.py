@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..errors import InputError
 
 RATES_HZ = {"ecg": (100, 1000), "ppg": (25, 1000)}
-BLOCK = 1 << 16
+BLOCK = 1 << 18
 
 
 def as_samples(samples: ArrayLike) -> NDArray:

@@ -13,7 +13,8 @@ from .quantise import quantise
 # Clear of the rails, and for PPG at the level of a finger on the sensor.
 LANE_RANGES = {"ecg": (1024, 64512), "ppg": (131072, 196608)}
 _SURVEY_WINDOW = 2048
-_WIDEST_RANGE_IN_SWINGS = 256
+# A window that swings this many times more than 95 % of the others holds a wild value.
+_WILD_SWING = 128
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,11 @@ def survey(samples: NDArray) -> Survey:
         return Survey(0.0, 0.0, len(gapped) > 0)
     lows, highs = lows[moving], highs[moving]
     swings = highs - lows
-    rank = 3 * (len(swings) - 1) // 4
-    typical = np.argpartition(swings, rank)[rank]
-    reach = swings[typical] * _WIDEST_RANGE_IN_SWINGS / 2
-    low = max(lows.min(), lows[typical] - reach)
-    high = min(highs.max(), highs[typical] + reach)
+    rank = (len(swings) - 1) * 95 // 100
+    reach = np.partition(swings, rank)[rank] * _WILD_SWING
+    tame = swings <= reach
+    low = max(lows.min(), lows[tame].min() - reach)
+    high = min(highs.max(), highs[tame].max() + reach)
     return Survey(float(low), float(high), len(gapped) > 0)
 
 

@@ -70,7 +70,7 @@ class Segmenter:
     def _close(self) -> None:
         if self._run is not None:
             self._keep(self._run.finish())
-        self._run, self._waiting = None, []
+        self._run, self._waiting, self._start = None, [], self._end
 
     def _keep(self, found: Found) -> None:
         self._found.append((found[0] + self._start, found[1]))

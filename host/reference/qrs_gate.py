@@ -21,13 +21,14 @@ class _Pick(NamedTuple):
 class _Gate:
     """Contrast and evidence are in eighths, sizes in quarter octaves, and times in inputs."""
 
-    def __init__(self, memory: int) -> None:
-        self.memory = memory
+    def __init__(self, rate_hz: int) -> None:
+        self.rate_hz = rate_hz
+        self.memory = _MEMORY_S * rate_hz
         self.held: deque[_Pick] = deque(maxlen=12)
         self.last = _Pick(-1, 0, False)
         self.last_tick = -1
         self.last_interval = self.trusted_size = 0.0
-        self.trust = self.proof = 0
+        self.trust = self.proof = self.doubts_left = 0
         self.was_steady = False
 
     def admit(self, tick: int, word: int) -> list[_Pick]:
@@ -37,7 +38,8 @@ class _Gate:
         time = tick - (word & 0xFFFF) / events.AGE_STEPS
         contrast, size = word >> CONTRAST_SHIFT & 63, word >> SIZE_SHIFT & 127
         evidence = self._weigh(time, contrast, size)
-        doubtful = not self.was_steady and (contrast < 28 or word >= CROWDED)
+        self.doubts_left = 3 if contrast < 28 or word >= CROWDED else self.doubts_left - 1
+        doubtful = self.doubts_left > 0 and not self.was_steady
         self.last, self.last_tick = _Pick(time, size, doubtful), tick
         shrinkage = self.trusted_size - size
         if self.trust > 0 and shrinkage < 11:
@@ -56,9 +58,9 @@ class _Gate:
 
     def _weigh(self, time: float, contrast: int, size: int) -> int:
         interval, growth = time - self.last.time, abs(size - self.last.size)
-        evidence = min(contrast - 23, 24)
+        evidence = min(contrast - 21, 24)
         on_time = abs(interval - self.last_interval) < interval / 10
-        steady = contrast >= 15 and growth <= 2 and on_time
+        steady = contrast >= 10 + 12 * interval / self.rate_hz and growth <= 2 and on_time
         if steady:
             evidence = max(evidence, 14 * self.was_steady)
         if growth > 6:
@@ -69,7 +71,7 @@ class _Gate:
 
 def qrs_gate(picks: Floats, rate_hz: int, stride: int, delay: int) -> Floats:
     """Replace the picker's words by beat words, at most one an input."""
-    gate, words, free_tick = _Gate(_MEMORY_S * rate_hz), np.zeros(len(picks)), 0
+    gate, words, free_tick = _Gate(rate_hz), np.zeros(len(picks)), 0
     for tick in np.flatnonzero(picks).tolist():
         free_tick = max(free_tick, tick)
         for pick in gate.admit(tick, int(picks[tick])):

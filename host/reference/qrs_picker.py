@@ -32,7 +32,7 @@ class _Peak:
     def is_edge(self) -> bool:
         ecg = self.ecg
         drift = min(abs(ecg[0] - ecg[2]), abs(ecg[-1] - ecg[-3]))
-        return max(32 * sum(self.excursions), 128 * drift) <= max(ecg) - min(ecg)
+        return max(8 * sum(self.excursions), 128 * drift) <= max(ecg) - min(ecg)
 
     def apex_age(self, sign: int) -> float:
         if not sign:
@@ -50,6 +50,7 @@ class _Picker:
         self.last_tick = -1 - rate_hz * 4 // 5
         self.interval = float(rate_hz * 4 // 5)
         self.level = self.noise = self.tallest = self.last_height = self.pending_fit = 0.0
+        self.rival = 0.0
         self.lean = 0
         self.pending: _Peak | None = None
         self.reserve: _Peak | None = None
@@ -60,6 +61,8 @@ class _Picker:
         word = 0
         if self.pending and self._outlasts(self.pending, peak):
             word = self._accept(self.pending, peak.tick)
+        elif self.pending and peak.tick - self.pending.tick > self.hold / 2:
+            self.rival = max(self.rival, min(peak.height, self.pending.height))
         fit = self._fit(peak)
         if fit > self.pending_fit:
             if not peak.is_edge:
@@ -89,7 +92,7 @@ class _Picker:
         return self.reserve.height if self.reserve else 0
 
     @property
-    def _crowded(self) -> bool:
+    def _noisy(self) -> bool:
         return self.level <= 3 * self.noise
 
     def _outlasts(self, pending: _Peak, peak: _Peak) -> bool:
@@ -115,8 +118,8 @@ class _Picker:
 
     def _learn(self, peak: _Peak) -> None:
         height, level = peak.height, self.level
-        change = min(peak.tick - self.last_tick - self.interval, self.interval)
-        self.interval += change / (32 if self._crowded else 16)
+        change = min(peak.tick - self.last_tick - self.interval, self.interval / 2)
+        self.interval += change / (32 if self._noisy else 16)
         self.interval = min(self.interval, 1.5 * self.rate_hz)
         if min(height, self.tallest) > 2 * level:
             self.level = min(height, self.tallest)
@@ -134,13 +137,14 @@ class _Picker:
         self.lean = min(max(self.lean + sign, -4), 4)
         self._learn(peak)
         self.last_tick, self.last_height = peak.tick, peak.height
-        self.pending, self.pending_fit, self.reserve = None, 0, None
+        crowded = self._noisy or peak.height < 2 * self.rival
+        self.pending, self.pending_fit, self.reserve, self.rival = None, 0, None, 0
         mantissa, exponent = math.frexp(peak.height)
         return (
             round(64 * (tick - peak.tick + peak.apex_age(sign)))
             + (min(int(8 * peak.height / peak.background), 63) << CONTRAST_SHIFT)
             + (4 * (exponent - 3) + int(8 * mantissa) << SIZE_SHIFT)
-            + CROWDED * self._crowded
+            + CROWDED * crowded
         )
 
 
