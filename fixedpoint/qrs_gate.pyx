@@ -84,8 +84,9 @@ cdef class QrsGate(Kernel):
         cdef Pick pick = Pick(self.clock - (word & 0xFFFF), word >> 22 & 127, False)
         cdef int32_t evidence = self.weigh(pick, contrast)
         cdef int32_t shrinkage = (self.trusted_size >> 3) - pick.size
-        cdef bint noisy = contrast < SURE_CONTRAST or word >> 29
-        self.doubts_left = DOUBTED_PICKS if noisy else max(self.doubts_left - 1, 0)
+        self.doubts_left = max(self.doubts_left - 1, 0)
+        if contrast < SURE_CONTRAST or word >> 29:
+            self.doubts_left = DOUBTED_PICKS if self.trust > 0 else 1
         pick.doubtful = self.doubts_left and not self.was_steady
         self.clock_limit = self.clock + self.second * MEMORY_S
         if self.trust > 0 and shrinkage <= SHRUNK:

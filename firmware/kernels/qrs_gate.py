@@ -59,7 +59,7 @@ _UNLIKE = const(6)
 _SHRUNK = const(10)
 _COLLAPSED = const(14)
 _MEMORY_S = const(8)
-# Noise that marks one pick is seldom gone by the next.
+# Noise that marks one trusted pick is seldom gone by the next.
 _DOUBTED_PICKS = const(3)
 
 
@@ -153,7 +153,9 @@ def _on_pick(state: ptr32, pick: int) -> int:
     evidence = int(_weigh(state, age, contrast, size))
     entry = (age << 8) + size
     if contrast < _SURE_CONTRAST or pick & _CROWDED:
-        state[_DOUBTS_LEFT] = _DOUBTED_PICKS
+        state[_DOUBTS_LEFT] = 1
+        if state[_TRUST] > 0:
+            state[_DOUBTS_LEFT] = _DOUBTED_PICKS
     if state[_DOUBTS_LEFT]:
         state[_DOUBTS_LEFT] -= 1
         if not state[_WAS_STEADY]:

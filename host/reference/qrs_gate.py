@@ -38,7 +38,9 @@ class _Gate:
         time = tick - (word & 0xFFFF) / events.AGE_STEPS
         contrast, size = word >> CONTRAST_SHIFT & 63, word >> SIZE_SHIFT & 127
         evidence = self._weigh(time, contrast, size)
-        self.doubts_left = 3 if contrast < 28 or word >= CROWDED else self.doubts_left - 1
+        self.doubts_left -= 1
+        if contrast < 28 or word >= CROWDED:
+            self.doubts_left = 3 if self.trust > 0 else 1
         doubtful = self.doubts_left > 0 and not self.was_steady
         self.last, self.last_tick = _Pick(time, size, doubtful), tick
         shrinkage = self.trusted_size - size
