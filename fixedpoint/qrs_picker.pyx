@@ -273,7 +273,9 @@ cdef class QrsPicker(Kernel):
         self.learn(peak)
         self.now -= peak.time
         self.last_height = peak.height
-        cdef bint crowded = self.level <= self.noise * 3 or peak.height < self.rival * 2
+        cdef bint crowded = peak.height < self.rival * 2 or (
+            self.level <= self.noise * 3 and peak.height <= self.level * 4
+        )
         self.rival = 0
         self.pending.height = self.pending_fit = self.reserve.height = self.reserve.time = 0
         return (

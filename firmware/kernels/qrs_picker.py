@@ -83,6 +83,15 @@ def _clamp(value: int, low: int, high: int) -> int:
 
 
 @micropython.viper
+def _quarter_octaves(height: int) -> int:
+    size = 0
+    while height >= 8:
+        height >>= 1
+        size += 4
+    return size + height
+
+
+@micropython.viper
 def _ecg(state: ptr32, age: int) -> int:
     at = state[_HEAD] + age
     if at >= state[_SPAN]:
@@ -194,13 +203,10 @@ def _accept(state: ptr32, peak: int) -> int:
     state[_PENDING + _HEIGHT] = 0
     state[_RESERVE + _HEIGHT] = 0
     state[_RESERVE + _TIME] = 0
-    size = 0
-    while height >= 8:
-        height >>= 1
-        size += 4
     word = state[_NOW] * 64 + state[peak + _APEX_AGE]
-    word += (contrast << _CONTRAST_SHIFT) + ((size + height) << _SIZE_SHIFT)
-    if state[_LEVEL] <= state[_NOISE] * 3 or state[_LAST_HEIGHT] < state[_RIVAL] * 2:
+    word += (contrast << _CONTRAST_SHIFT) + (int(_quarter_octaves(height)) << _SIZE_SHIFT)
+    level = state[_LEVEL]
+    if height < state[_RIVAL] * 2 or (level <= state[_NOISE] * 3 and height <= level * 4):
         word += _CROWDED
     state[_RIVAL] = 0
     return word

@@ -13,8 +13,9 @@ from .quantise import quantise
 # Clear of the rails, and for PPG at the level of a finger on the sensor.
 LANE_RANGES = {"ecg": (1024, 64512), "ppg": (131072, 196608)}
 _SURVEY_WINDOW = 2048
-# A window that swings this many times more than 95 % of the others holds a wild value.
-_WILD_SWING = 128
+# A window is searched for wild values if it swings this many times more than 95 % of them do.
+_SUSPECT_SWING = 128
+_TAME_REACH_IN_STEPS = 512
 
 
 @dataclass(frozen=True)
@@ -28,25 +29,34 @@ class Survey:
 
 def survey(samples: NDArray) -> Survey:
     """Find the samples' range, less any wild values that would leave the signal no resolution."""
+
+    def window(index: np.intp) -> Floats:
+        part = samples[index * _SURVEY_WINDOW :][:_SURVEY_WINDOW].astype(np.float64)
+        return part[np.isfinite(part)]
+
     starts = np.arange(0, len(samples), _SURVEY_WINDOW)
     lows = np.minimum.reduceat(samples, starts).astype(np.float64)
     highs = np.maximum.reduceat(samples, starts).astype(np.float64)
     gapped = np.flatnonzero(~(np.isfinite(lows) & np.isfinite(highs)))
     for index in gapped:
-        window = samples[starts[index] : starts[index] + _SURVEY_WINDOW]
-        window = window[np.isfinite(window)]
-        lows[index], highs[index] = (window.min(), window.max()) if len(window) else (0, 0)
-    moving = highs > lows
+        present = window(index)
+        lows[index], highs[index] = (present.min(), present.max()) if len(present) else (0, 0)
+    swings = highs - lows
+    moving = swings > 0
     if not moving.any():
         return Survey(0.0, 0.0, len(gapped) > 0)
-    lows, highs = lows[moving], highs[moving]
-    swings = highs - lows
-    rank = (len(swings) - 1) * 95 // 100
-    reach = np.partition(swings, rank)[rank] * _WILD_SWING
-    tame = swings <= reach
-    low = max(lows.min(), lows[tame].min() - reach)
-    high = min(highs.max(), highs[tame].max() + reach)
-    return Survey(float(low), float(high), len(gapped) > 0)
+    usual = np.sort(swings[moving])[(np.count_nonzero(moving) - 1) * 95 // 100]
+    for index in np.flatnonzero(swings > _SUSPECT_SWING * usual):
+        lows[index], highs[index] = _tame_range(window(index))
+    return Survey(float(lows[moving].min()), float(highs[moving].max()), len(gapped) > 0)
+
+
+def _tame_range(window: Floats) -> tuple[float, float]:
+    """Give the range that the window's usual step from sample to sample could account for."""
+    steps = np.abs(np.diff(window))
+    centre = np.median(window[1:][steps > 0])
+    reach = _TAME_REACH_IN_STEPS * np.median(steps[steps > 0])
+    return max(window.min(), centre - reach), min(window.max(), centre + reach)
 
 
 @dataclass(frozen=True)

@@ -137,7 +137,7 @@ class _Picker:
         self.lean = min(max(self.lean + sign, -4), 4)
         self._learn(peak)
         self.last_tick, self.last_height = peak.tick, peak.height
-        crowded = self._noisy or peak.height < 2 * self.rival
+        crowded = peak.height < 2 * self.rival or (self._noisy and peak.height <= 4 * self.level)
         self.pending, self.pending_fit, self.reserve, self.rival = None, 0, None, 0
         mantissa, exponent = math.frexp(peak.height)
         return (

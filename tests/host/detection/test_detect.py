@@ -39,15 +39,17 @@ def test_the_input_is_left_alone_and_may_be_read_only():
     assert len(detect_beats(samples, 250)) == len(TRUTH_S)
 
 
-def test_one_wild_value_costs_the_rest_no_resolution():
+@pytest.mark.parametrize("length", [1, 200])
+def test_wild_values_cost_the_rest_no_resolution(length):
     samples = ECG.copy()
-    samples[2600] = 1e12
+    samples[2600 : 2600 + length] = 1e12
     assert len(match_beats(TRUTH_S, detect_beats(samples, 250).times_s)) >= len(TRUTH_S) - 1
 
 
-def test_a_short_recording_in_hours_of_flicker_keeps_its_beats():
+def test_a_short_recording_after_an_hour_of_flicker_keeps_its_beats():
     flicker = 5 + 0.001 * np.random.default_rng(0).integers(0, 2, 250 * 3600)
-    assert len(detect_beats(np.r_[ECG, flicker], 250)) == len(TRUTH_S)
+    found_s = detect_beats(np.r_[flicker, ECG], 250).times_s
+    np.testing.assert_allclose(found_s - 3600, TRUTH_S, atol=0.002)
 
 
 @pytest.mark.parametrize("fs_hz", [99.5, 250.37, np.float32(512.5)])
