@@ -38,9 +38,9 @@ def with_hum(record: Record, mains_hz: float, peak_mv: float) -> Record:
 
 
 def upset(record: Record, samples: np.ndarray, length_s: float) -> Record:
-    """Swap in samples that are upset every 30 s; each upset and the 3 s after go unscored."""
+    """Swap in samples that are upset every 30 s, unscored from 0.4 s before to 3 s after."""
     starts_s = np.arange(0, clock_s(record)[-1], UPSET_EVERY_S)
-    spans_s = np.column_stack([starts_s - 0.2, starts_s + length_s + RECOVERY_S])
+    spans_s = np.column_stack([starts_s - 0.4, starts_s + length_s + RECOVERY_S])
     labels = replace(record.labels, unscored_s=np.vstack([record.labels.unscored_s, spans_s]))
     return replace(record, samples=samples, labels=labels)
 

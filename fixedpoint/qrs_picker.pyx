@@ -235,7 +235,7 @@ cdef class QrsPicker(Kernel):
         cdef int32_t higher = max(peak.height, self.pending.height)
         return apart >= self.refractory and (
             apart > self.hold
-            or self.interval < self.second * 32
+            or apart * 128 > self.interval
             or (lower * 5 > higher * 3 and lower > peak.background + self.noise * 6)
         )
 

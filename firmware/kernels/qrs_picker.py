@@ -243,7 +243,7 @@ def _outlasts(state: ptr32, height: int, background: int) -> int:
     apart = state[_NOW] - state[_PENDING + _TIME]
     if apart < state[_REFRACTORY]:
         return 0
-    if apart > state[_HOLD] or state[_INTERVAL] < state[_SECOND] * 32:
+    if apart > state[_HOLD] or apart * 128 > state[_INTERVAL]:
         return 1
     # Two clear peaks of like height are the start of a fast run.
     pending = state[_PENDING + _HEIGHT]

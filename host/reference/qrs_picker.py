@@ -99,8 +99,7 @@ class _Picker:
         apart = peak.tick - pending.tick
         lower, higher = sorted((pending.height, peak.height))
         return apart >= self.refractory and (
-            apart > self.hold
-            or self.interval < self.rate_hz / 2
+            apart > min(self.hold, self.interval / 2)
             or lower > max(0.6 * higher, peak.background + 6 * self.noise)
         )
 
