@@ -298,3 +298,9 @@ cdef class QrsPicker(Kernel):
         if self.reserve.time < peak.time - self.guard:
             change = self.reserve.height - self.noise
             self.noise += max(change, change * 3) >> 3
+            if (
+                abs(2 * self.reserve.time - peak.time) * 16 < peak.time
+                and self.reserve.height * 4 > height * 3
+                and self.reserve.height > self.reserve.background * 2
+            ):
+                self.noise >>= 2

@@ -159,6 +159,22 @@ def _keep(state: ptr32, peak: int, height: int) -> int:
 
 
 @micropython.viper
+def _learn_noise(state: ptr32, beat_height: int, beat_time: int) -> int:
+    """Move the noise towards the reserve that a beat has passed over: fast up, slowly down."""
+    height = state[_RESERVE + _HEIGHT]
+    excess = height - state[_NOISE]
+    if excess > 0:
+        excess *= 3
+    state[_NOISE] += excess >> 3
+    # The beat's like, midway since the last, was a beat. As noise, it would lock in half the rate.
+    if height * 4 > beat_height * 3 and height > state[_RESERVE + _BACKGROUND] * 2:
+        off_centre = (state[_RESERVE + _TIME] * 2 - beat_time) * 16
+        if -beat_time < off_centre and off_centre < beat_time:
+            state[_NOISE] >>= 2
+    return 0
+
+
+@micropython.viper
 def _learn(state: ptr32, peak: int) -> int:
     """Move the interval, the beats' level and the noise's towards what this beat showed."""
     height = state[peak + _HEIGHT]
@@ -184,10 +200,7 @@ def _learn(state: ptr32, peak: int) -> int:
     state[_TALLEST] = tallest
 
     if state[_RESERVE + _TIME] < time - state[_GUARD]:
-        excess = state[_RESERVE + _HEIGHT] - state[_NOISE]
-        if excess > 0:
-            excess *= 3
-        state[_NOISE] += excess >> 3
+        _learn_noise(state, height, time)
     return 0
 
 

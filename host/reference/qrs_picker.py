@@ -128,6 +128,13 @@ class _Picker:
         if not self.reserve or peak.tick - self.reserve.tick > self.rate_hz // 10:
             change = self._reserve_height - self.noise
             self.noise += max(change, 3 * change) / 8
+            if self.reserve and self._was_missed(self.reserve, peak):
+                self.noise /= 4
+
+    def _was_missed(self, reserve: _Peak, beat: _Peak) -> bool:
+        position = (reserve.tick - self.last_tick) / (beat.tick - self.last_tick)
+        is_tall = reserve.height > max(0.75 * beat.height, 2 * reserve.background)
+        return is_tall and abs(position - 0.5) < 1 / 32
 
     def _accept(self, peak: _Peak, tick: int) -> int:
         up, down = peak.excursions

@@ -88,6 +88,11 @@ def test_rhythms(beats):
     assert_found(detect_beats(samples, 250).times_s, truth_s, within_s=0.05)
 
 
+def test_a_noisy_tachycardia_is_not_halved():
+    samples, truth_s = make_ecg((SINUS + rhythm(190, 50)) * 3, noise=0.15, seed=2)
+    assert len(match_beats(truth_s, detect_beats(samples, 250).times_s)) > 0.95 * len(truth_s)
+
+
 def test_t_waves_taller_than_the_r_waves_are_not_beats():
     samples, truth_s = make_ecg(SINUS * 2, t_gain=4)
     assert_found(detect_beats(samples, 250).times_s, truth_s)

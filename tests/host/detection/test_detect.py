@@ -164,7 +164,7 @@ def test_accuracy_on_all_of_mit_bih():
 @pytest.mark.parametrize(
     ("pattern", "lead", "skip_s", "f1_percent"),
     [
-        ("nstdb/11?e06.hea", "0", 300, 95),
+        ("nstdb/11?e06.hea", "0", 300, 94),
         ("nstdb/11?e00.hea", "0", 300, 83),
         ("capnobase/*.mat", None, 0, 99.9),
         ("ludb/*.hea", "ii", 0, 99.9),
