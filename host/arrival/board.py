@@ -1,7 +1,6 @@
 """Read the arrival times that a board reports: from the R peak to the pulse's systolic peak."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,29 +8,11 @@ from ..arrays import Words
 from ..firmware import events
 from ..firmware.chains import timing_default as timing
 from ..link.frames import Block, Frame
+from ..link.readings import decode_board_report
 from .series import BeatSeries
 
 _TURN_US = 1 << timing.TAG_SHIFT
 _SLACK_US = 2_000_000
-_FIELD_BITS = 14
-_FIELD_MASK = (1 << _FIELD_BITS) - 1
-
-
-class BoardReport(NamedTuple):
-    """One beat's arrival time, and how long before the last clock word its R peak fell."""
-
-    arrival_ms: float
-    age_s: float
-    good: bool
-
-
-def decode_board_report(word: int) -> BoardReport:
-    """Unpack the word of an ARRIVAL_TIME event."""
-    return BoardReport(
-        arrival_ms=(word & _FIELD_MASK) / 10,
-        age_s=(word >> _FIELD_BITS & _FIELD_MASK) / 1000,
-        good=not word >> 2 * _FIELD_BITS & 1,
-    )
 
 
 def board_arrival_times(frames: Iterable[Frame]) -> BeatSeries:

@@ -2,9 +2,9 @@
 
 from collections import deque
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
-from scipy.signal import lfilter
 
 from ..arrays import Floats
 from ..firmware import events
@@ -24,11 +24,11 @@ def pulse_picker(
     faint = (32 * smoothing >> shift) + 1
     clear = (5 * rate_hz * smoothing >> shift) + 1
     bends = np.abs(np.diff(side, 2, prepend=[0.0, 0.0]))
-    roughness = lfilter([1.0], [1.0, 2.0**-shift - 1], bends) if len(bends) else bends
+    roughness = accumulate(bends.tolist(), lambda held, bend: held * (1 - 2.0**-shift) + bend)
 
     picker = _Picker(rate_hz, faint, clear)
     words = np.zeros(len(slopes))
-    for now, (slope, rough) in enumerate(zip(slopes.tolist(), roughness.tolist(), strict=True)):
+    for now, (slope, rough) in enumerate(zip(slopes.tolist(), roughness, strict=True)):
         if beat := picker.step(now, slope, (rough + 1) / 64):
             flags, peak_time = beat
             words[now] = flags + max((now - peak_time) * events.AGE_STEPS * factor + delay, 0)

@@ -15,6 +15,7 @@ from ..hw_sim.targets.board import SimulatedBoard
 from ..link.beat_log import BeatLog
 from ..link.diagnosis import sensor_trouble
 from ..link.frames import Block, Frame, Hello, Status
+from ..link.readings import ReadingLog
 from ..link.timeline import Placed, Timeline
 from .mirror import Mirror
 from .origin import Origin
@@ -32,6 +33,7 @@ class Checker:
         self.timeline = Timeline()
         self.mirrors: dict[str, Mirror] = {}
         self.beat_logs: dict[str, BeatLog] = {}
+        self.reading_log = ReadingLog()
         self.manifest: dict | None = None
         self.status: Status | None = None
         self.mismatch: Mismatch | None = None
@@ -55,6 +57,7 @@ class Checker:
         placed = self.timeline.add(frame)
         if not isinstance(frame, Block) or frame.channel not in self.mirrors:
             return
+        self.reading_log.add(frame)
         if placed:
             self.beat_logs[frame.channel].add(placed)
         if placed and frame.channel in self._origins and not self.problem:

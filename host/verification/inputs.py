@@ -11,11 +11,23 @@ from ..boards import Board
 from ..detection.inputs import chain_rate
 from ..detection.lanes import needs_flip, to_lanes
 from ..errors import InputError
+from ..files import read_channel
 from ..hw_sim import RecordedSubject
-from ..recording import Channel
+from ..recording import Channel, Signal
 
 # A MicroPython board's input buffer may hold only 256 bytes.
 _INJECTED_VALUES = 32
+
+
+def read_board_channels(
+    source: str, name: str | None, signal: Signal | None, fs_hz: float | None
+) -> tuple[list[Channel], tuple[str, ...]]:
+    """Read the chosen channel and the reader's notes; with no choice made, ECG and PPG if both."""
+    recording, first = read_channel(source, name, signal, fs_hz)
+    chosen = [first]
+    if not name and not signal and first.signal == "ecg":
+        chosen += [each for each in recording.channels if each.signal == "ppg"][:1]
+    return chosen, recording.notes
 
 
 def by_signal(channels: Sequence[Channel]) -> dict[str, Channel]:

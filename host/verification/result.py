@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..arrays import Words
 from ..beats import Beats
 from ..comparison.distance import Distance
+from ..link.readings import Readings
 
 NOT_A_STAGE = ""
 _OUTSIDE_KERNELS = {
@@ -77,6 +78,7 @@ class Verification:
     sensor_checked: bool
     """Whether the samples were also compared with those that the sensor produced."""
     lost_frames: int
+    readings: Readings = field(default_factory=Readings)
     measurements: dict[str, float] = field(default_factory=dict)
 
     @property

@@ -220,5 +220,6 @@ def _verdict(
         channels={channel: checker.report(channel) for channel in names},
         sensor_checked=checker.checks_origin,
         lost_frames=lost_frames,
+        readings=checker.reading_log.readings(),
         measurements=measurements or {},
     )

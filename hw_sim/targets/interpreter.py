@@ -4,6 +4,7 @@ The package's own runner meters fuel and passes JSON, which is too slow for a bu
 hosts its binary directly. No other module knows that it is WebAssembly.
 """
 
+import contextlib
 import ctypes
 import functools
 import re
@@ -43,6 +44,9 @@ def _compiled() -> tuple[wasmtime.Engine, wasmtime.Module, wasmtime.Module]:
     config = wasmtime.Config()
     config.wasm_exceptions = True
     config.epoch_interruption = True
+    with contextlib.suppress(wasmtime.WasmtimeError):
+        # Keeps the compiled interpreter in the user's cache folder, where there is one.
+        config.cache = True
     engine = wasmtime.Engine(config)
 
     def count_epochs() -> None:

@@ -22,6 +22,15 @@ def test_the_default_run_is_bit_exact_and_finds_the_true_rate(cli):
         assert channel["heart_rate_bpm"] == pytest.approx(72, abs=2)
 
 
+def test_the_board_reports_what_the_subject_has():
+    readings = dicrotic.verify(subject=Subject(spo2_percent=93), seconds=50).readings
+    assert readings.contact.finger
+    assert readings.oximetry.spo2_percent == pytest.approx(93, abs=1.5)
+    assert readings.hrv.mean_hr_bpm == pytest.approx(72, abs=2)
+    assert 250 < readings.arrival_ms < 450
+    assert readings.classes["N"] > 50
+
+
 def test_the_summary_reads_as_text(cli):
     out = cli("verify", "--seconds", 8).out
     for expected in ("MAX30100", "samples", "beats", "bpm", "against float64", "Bit-exact"):
