@@ -104,9 +104,11 @@ class Checker:
             return
         if self.manifest is not None:
             raise InputError("The board's firmware or profile changed in mid-stream; start again.")
-        setups = announced_setups(manifest, self._board)
         try:
+            setups = announced_setups(manifest, self._board)
             same_kernels = fingerprint(setups) == manifest.get("kernels")
+        except InputError as error:
+            raise OtherKernelsError(str(error)) from error
         except (ArithmeticError, ImportError, LookupError, TypeError, ValueError):
             same_kernels = False
         if not same_kernels:
