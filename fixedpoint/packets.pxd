@@ -24,6 +24,6 @@ cdef inline int32_t contrast(int32_t value, int32_t other, int32_t gain) noexcep
 
 
 cdef inline int check_rate(int fs_hz, int stride) except -1:
-    if not (1 <= stride and 100 * stride <= fs_hz < 200 * stride and fs_hz <= 1000):
-        raise ValueError("the classifier needs up to 1000 Hz, thinned to 100 to 199 Hz")
+    if not (1 <= stride and 100 * stride <= fs_hz <= 1000):
+        raise ValueError("the classifier needs up to 1000 Hz, thinned to no less than 100 Hz")
     return 0

@@ -153,7 +153,7 @@ def _release(state: ptr32, age: int) -> int:
 def beat_rhythm(state: ptr32, block: ptr32, count: int) -> int:
     """Turn beat words into packets.
 
-    Input: beat words at 100 to 200 a second. Features: -127 to 127; divisions floor. Delay: a
+    Input: beat words at 100 or more a second. Features: -127 to 127; divisions floor. Delay: a
     beat leaves once the next has come and it is 0.4 s old, or else at 2.5 s; past 5 s it is Q.
     Beats that find 32 waiting are dropped. Headroom: ages stop at 2**24, products stay below
     2**29.

@@ -310,7 +310,7 @@ def _describe(state: ptr32) -> int:
 def beat_shape(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
     """Replace the smoothed ECG by the packets of `side`, with their shape features filled in.
 
-    Input: |x| < 2**16 at 100 to 200 Hz, of which 6 s are kept. Features: -127 to 127; shifts and
+    Input: |x| < 2**16 at 100 Hz or more, of which 6 s are kept. Features: -127 to 127; shifts and
     divisions floor. Delay: none. Headroom: scaling a sample by 8192 comes closest to 2**30.
     """
     head = state[_HEAD]

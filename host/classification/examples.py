@@ -19,6 +19,8 @@ _MOST_OF_CLASS = (400, 150, 150, 50, 30)
 _SPLICES: tuple[Rhythm, ...] = ("atrial ectopy",) * 2 + ("fibrillation", "sinus arrhythmia")
 _SPLICE_ROUNDS = 3
 _CLIPS, _CLIP_S = 40, 10
+# These atrial beats look ventricular, and would teach the network to call true V beats S.
+_ABERRATED = "a"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ def joined(parts: list[Examples]) -> Examples:
 
 
 def training_examples(record: AnnotatedEcg, random: Generator) -> Examples:
-    """Draw beats from every lead: as recorded, at another speed, in clips and in new rhythms."""
+    """Draw beats from every lead: as recorded, at another speed, in clips and re-timed."""
     parts = []
     for lead in record.leads:
         for versions in _versions(lead, record.fs_hz, record.labels, random):
@@ -94,8 +96,9 @@ def _detected(lead: Floats, fs_hz: float, labels: Labels) -> Examples:
     labelled, hits = score.pairs.T
     features = describe_beats(lead, fs_hz, times_s)[np.concatenate([hits, score.false])]
     classes = np.concatenate([classes_of(labels.symbols[labelled]), np.full(len(score.false), Q)])
-    described = ~np.isnan(features[:, 0])
-    return Examples(features[described], classes[described])
+    usable = ~np.isnan(features[:, 0])
+    usable[: len(hits)] &= labels.symbols[labelled] != _ABERRATED
+    return Examples(features[usable], classes[usable])
 
 
 def _thinned(examples: Examples, random: Generator) -> Examples:

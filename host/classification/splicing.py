@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Floats
-from .aami import Classes, N, S, V
+from .aami import Classes, F, N, S, V
 
 Rhythm = Literal["atrial ectopy", "fibrillation", "sinus arrhythmia"]
 
 _BEATS = 150
 # The P wave is cut from between these times before the mark; the rest runs on from there.
 _P_FROM_S, _P_UNTIL_S = 0.27, 0.08
-_VENTRICULAR_SHARE = 0.12
+_VENTRICULAR_SHARE, _FUSION_SHARE, _TACHYCARDIA_SHARE = 0.12, 0.3, 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +33,14 @@ class Strip:
     classes: Classes
 
 
-@dataclass
 class _Plan:
-    """For each new beat: the one it is cut from, the time before it, and how its P is altered."""
+    """For each new beat: those that it is cut from, the time before it, and its P wave's change."""
 
-    sources: NDArray[np.intp]
-    intervals_s: Floats
-    classes: Classes
-    p_gains: Floats
-    p_shifts_s: Floats
+    def __init__(self, sources: NDArray[np.intp], intervals_s: Floats) -> None:
+        self.sources, self.intervals_s = sources, intervals_s
+        self.classes = np.full(_BEATS, N)
+        self.donors, self.donor_shares = sources.copy(), np.zeros(_BEATS)
+        self.p_gains, self.p_shifts_s = np.ones(_BEATS), np.zeros(_BEATS)
 
 
 def splice(strip: Strip, rhythm: Rhythm, random: Generator) -> Strip | None:
@@ -52,7 +51,7 @@ def splice(strip: Strip, rhythm: Rhythm, random: Generator) -> Strip | None:
     sources = steady[random.integers(len(steady) - _BEATS + 1) :][:_BEATS]
     sinus_s = strip.times_s[sources + 1] - strip.times_s[sources]
     sinus_s *= np.exp(random.uniform(np.log(0.65), np.log(1.7))) / np.median(sinus_s)
-    plan = _Plan(sources, sinus_s, np.full(_BEATS, N), np.ones(_BEATS), np.zeros(_BEATS))
+    plan = _Plan(sources, sinus_s)
     if rhythm == "atrial ectopy":
         _add_atrial_ectopy(plan, random)
     elif rhythm == "fibrillation":
@@ -86,6 +85,8 @@ def _steady_beats(strip: Strip) -> NDArray[np.intp]:
 def _add_atrial_ectopy(plan: _Plan, random: Generator) -> None:
     """Bring beats forward, singly or in runs, with one coupling interval and another P wave."""
     begins, goes_on = random.uniform(0.03, 0.7), random.choice([0, random.uniform(0, 0.8)])
+    if random.random() < _TACHYCARDIA_SHARE:
+        begins, goes_on = 0.03, 0.94
     for beat in range(3, _BEATS):
         if random.random() < (goes_on if plan.classes[beat - 1] == S else begins):
             plan.classes[beat] = S
@@ -100,18 +101,26 @@ def _add_atrial_ectopy(plan: _Plan, random: Generator) -> None:
 
 
 def _add_ventricular_ectopy(plan: _Plan, strip: Strip, random: Generator) -> None:
-    """Mix in the patient's own V beats, lest the new rhythm come to mean that there are none."""
+    """Mix in the patient's own V beats, lest the new rhythm come to mean that there are none.
+
+    Some come on time and merge with the normal beat, which is what a fusion beat is.
+    """
     beats, intervals_s = _inner_beats(strip), np.diff(strip.times_s)
     donors = beats[(strip.classes[beats] == V) & (intervals_s[beats] > 0.6)]
+    usual_s = np.median(plan.intervals_s)
     for beat in range(3, _BEATS - 1) if len(donors) else ():
-        if plan.classes[beat - 1] != V and random.random() < _VENTRICULAR_SHARE:
-            donor = random.choice(donors)
-            coupling_s = min(intervals_s[donor - 1], 0.9 * np.median(plan.intervals_s))
-            coupling_s *= random.uniform(0.9, 1.1)
-            gained_s = max(plan.intervals_s[beat] - coupling_s, 0)
-            plan.intervals_s[beat + 1] += gained_s * random.uniform(0.3, 1)
-            plan.sources[beat], plan.intervals_s[beat] = donor, coupling_s
-            plan.classes[beat], plan.p_gains[beat] = V, 0
+        if random.random() >= _VENTRICULAR_SHARE:
+            continue
+        donor = plan.donors[beat] = random.choice(donors)
+        if plan.classes[beat] == N and plan.p_gains[beat] and random.random() < _FUSION_SHARE:
+            plan.classes[beat], plan.donor_shares[beat] = F, random.uniform(0.25, 0.6)
+            plan.intervals_s[beat] *= random.uniform(0.93, 1)
+            continue
+        coupling_s = min(intervals_s[donor - 1], 0.9 * usual_s) * random.uniform(0.9, 1.1)
+        gained_s = max(plan.intervals_s[beat] - coupling_s, 0)
+        plan.intervals_s[beat + 1] += gained_s * random.uniform(0.3, 1)
+        plan.intervals_s[beat] = coupling_s
+        plan.classes[beat], plan.donor_shares[beat], plan.p_gains[beat] = V, 1, 0
 
 
 def _render(plan: _Plan, strip: Strip, ripple: float, random: Generator) -> Strip:
@@ -119,21 +128,30 @@ def _render(plan: _Plan, strip: Strip, ripple: float, random: Generator) -> Stri
     fs_hz = strip.fs_hz
     times_s = 1 + np.cumsum(plan.intervals_s)
     samples = np.zeros(round((times_s[-1] + 1) * fs_hz))
-    p_from, p_until = round(_P_FROM_S * fs_hz), round(_P_UNTIL_S * fs_hz)
     p_heights = []
-    for beat, source in enumerate(plan.sources):
-        old, new = round(strip.times_s[source] * fs_hz), round(times_s[beat] * fs_hz)
-        free_s = strip.times_s[source + 1] - strip.times_s[source] - _P_FROM_S
-        end = round(min(max(free_s, 0.45), 0.55) * fs_hz)
-        samples[new - p_until : new + end] += _levelled(strip.samples[old - p_until : old + end])
-        p_wave = _levelled(strip.samples[old - p_from : old - p_until])
-        new += round(plan.p_shifts_s[beat] * fs_hz)
-        samples[new - p_from : new - p_until] += plan.p_gains[beat] * p_wave
+    for beat, time_s in enumerate(times_s):
+        p_wave, own = _parts(strip, plan.sources[beat])
+        _, donated = _parts(strip, plan.donors[beat])
+        start = round((time_s - _P_UNTIL_S) * fs_hz)
+        samples[start : start + len(own)] += (1 - plan.donor_shares[beat]) * own
+        samples[start : start + len(donated)] += plan.donor_shares[beat] * donated
+        start += round(plan.p_shifts_s[beat] * fs_hz)
+        samples[start - len(p_wave) : start] += plan.p_gains[beat] * p_wave
         p_heights.append(np.ptp(p_wave))
     white = random.normal(size=len(samples))
     waves = gaussian_filter1d(white, 0.02 * fs_hz) - gaussian_filter1d(white, 0.05 * fs_hz)
     samples += ripple * np.median(p_heights) * waves / waves.std()
     return Strip(samples, fs_hz, times_s, plan.classes)
+
+
+def _parts(strip: Strip, beat: int) -> tuple[Floats, Floats]:
+    """Cut out a beat's P wave and its QRS-T, each beginning and ending at zero."""
+    time_s = strip.times_s[beat]
+    length_s = min(max(strip.times_s[beat + 1] - time_s - _P_FROM_S, 0.45), 0.55)
+    start, middle, end = (
+        round((time_s + offset_s) * strip.fs_hz) for offset_s in (-_P_FROM_S, -_P_UNTIL_S, length_s)
+    )
+    return _levelled(strip.samples[start:middle]), _levelled(strip.samples[middle:end])
 
 
 def _levelled(part: Floats) -> Floats:

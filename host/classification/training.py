@@ -15,9 +15,9 @@ from .model import CLASS_BIAS_LIMIT, HIDDEN_BIAS_LIMIT, WEIGHT_LIMIT, Model
 
 # Small networks trained apart and then laid side by side vary less with the seed than one large.
 _MEMBERS, _UNITS_EACH = 2, 13
-_WEIGHT_DECAY, _LEARNING_RATE, _BATCH, _UPDATES = 0.05, 0.004, 256, 8000
+_WEIGHT_DECAY, _LEARNING_RATE, _BATCH, _UPDATES = 0.02, 0.004, 256, 8000
 # Added to the log-odds of N, S, V, F and Q, since thinning leaves ectopic beats too common.
-_PRIORS = np.array([1.0, 0.0, 0.0, 0.0, 0.0])
+_PRIORS = np.array([0.7, 0.0, 0.0, 0.0, 0.0])
 _UNSEEN_LOG_ODDS = -1000.0
 _LEAST_SPREAD = 8.0
 _FEWEST_OF_CLASS = 10
