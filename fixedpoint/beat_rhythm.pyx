@@ -27,6 +27,7 @@ cdef class BeatRhythm(Kernel):
     cdef int64_t now, latest, arrived, left
     cdef int32_t fs_hz, step, sent, seen
     cdef int32_t short_mean, mean, long_mean, change, jitter, novelty
+    cdef bint jumped
 
     def __cinit__(self, int fs_hz, int stride):
         check_rate(fs_hz, stride)
@@ -95,11 +96,19 @@ cdef class BeatRhythm(Kernel):
         self.packet[9] = contrast(self.jitter, mean // 16, 127)
         self.packet[10] = contrast(self.novelty, mean // 32, 127)
         self.packet[11] = contrast(min(self.seen, 32), 6, 127)
+        self.learn(before, change, nearest)
 
+    cdef void learn(self, int32_t before, int32_t change, int32_t nearest) noexcept nogil:
+        cdef int32_t* recent = self.recent
+        cdef int32_t mean = self.mean
+        cdef bint abrupt = 6 * change > recent[0]
+        cdef bint away = 8 * abs(before - self.long_mean) >= self.long_mean
+        self.jumped = away and (self.jumped or abrupt)
+        cdef bint gradual = not (self.jumped or abrupt)
         self.seen = min(self.seen + 1, 256)
         self.short_mean = self.moved(self.short_mean, before, 4)
-        self.mean = self.moved(mean, before, 32)
-        self.long_mean = self.moved(self.long_mean, before, 256)
+        self.mean = self.moved(mean, before, 12 if gradual else 32)
+        self.long_mean = self.moved(self.long_mean, before, 12 if gradual else 256)
         self.change = self.moved(self.change, change, 16)
         self.jitter = self.moved(self.jitter, min(change, 2 * self.jitter + mean // 128), 16)
         self.novelty = self.moved(self.novelty, min(nearest, mean // 8), 16)

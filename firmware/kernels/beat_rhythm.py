@@ -27,17 +27,18 @@ _WAITING = const(4)
 _OLDEST = const(5)
 _UNSENT = const(6)
 _SEEN = const(7)
-_SHORT_MEAN = const(8)
-_MEAN = const(9)
-_LONG_MEAN = const(10)
-_CHANGE = const(11)
-_JITTER = const(12)
-_NOVELTY = const(13)
-_RECENT = const(14)
-_OUT = const(18)
-_FLAGS = const(46)
-_INTERVALS = const(78)
-_WORDS = const(110)
+_JUMPED = const(8)  # The rate left its long mean abruptly, and has not come back.
+_SHORT_MEAN = const(9)
+_MEAN = const(10)
+_LONG_MEAN = const(11)
+_CHANGE = const(12)
+_JITTER = const(13)
+_NOVELTY = const(14)
+_RECENT = const(15)
+_OUT = const(19)
+_FLAGS = const(47)
+_INTERVALS = const(79)
+_WORDS = const(111)
 
 
 def beat_rhythm_state(fs_hz: int, stride: int) -> ptr32:
@@ -74,6 +75,33 @@ def _interval(state: ptr32, slot: int) -> int:
     if steps * 16 <= (_SHORTEST >> 8) * state[_FS_HZ]:
         return _SHORTEST
     return steps * 4096 // state[_FS_HZ]
+
+
+@micropython.viper
+def _learn(state: ptr32, before: int, change: int, nearest: int) -> int:
+    """Follow a gradual change of rate quickly, as in exercise, and an abrupt one slowly."""
+    mean = state[_MEAN]
+    abrupt = 1 if 6 * change > state[_RECENT] else 0
+    departure = 8 * (before - state[_LONG_MEAN])
+    if departure < state[_LONG_MEAN] and -departure < state[_LONG_MEAN]:
+        state[_JUMPED] = 0
+    else:
+        state[_JUMPED] |= abrupt
+    slowly = state[_JUMPED] | abrupt
+    if state[_SEEN] < 256:
+        state[_SEEN] += 1
+    _average(state, _SHORT_MEAN, before, 4)
+    _average(state, _MEAN, before, 32 if slowly else 12)
+    _average(state, _LONG_MEAN, before, 256 if slowly else 12)
+    _average(state, _CHANGE, change, 16)
+    # Capped, so that a few ectopic beats do not pass for an irregular rhythm.
+    cap = 2 * state[_JITTER] + (mean >> 7)
+    _average(state, _JITTER, change if change < cap else cap, 16)
+    _average(state, _NOVELTY, nearest if nearest < mean >> 3 else mean >> 3, 16)
+    for k in range(3):
+        state[_RECENT + 3 - k] = state[_RECENT + 2 - k]
+    state[_RECENT] = before
+    return 0
 
 
 @micropython.viper
@@ -114,21 +142,7 @@ def _describe(state: ptr32, before: int, after: int) -> int:
     state[_OUT + 9] = int(_contrast(state[_JITTER], mean >> 4, 127))
     state[_OUT + 10] = int(_contrast(state[_NOVELTY], mean >> 5, 127))
     state[_OUT + 11] = int(_contrast(state[_SEEN] if state[_SEEN] < 32 else 32, 6, 127))
-
-    if state[_SEEN] < 256:
-        state[_SEEN] += 1
-    _average(state, _SHORT_MEAN, before, 4)
-    _average(state, _MEAN, before, 32)
-    _average(state, _LONG_MEAN, before, 256)
-    _average(state, _CHANGE, change, 16)
-    # Capped, so that a few ectopic beats do not pass for an irregular rhythm.
-    cap = 2 * state[_JITTER] + (mean >> 7)
-    _average(state, _JITTER, change if change < cap else cap, 16)
-    _average(state, _NOVELTY, nearest if nearest < mean >> 3 else mean >> 3, 16)
-    for k in range(3):
-        state[_RECENT + 3 - k] = state[_RECENT + 2 - k]
-    state[_RECENT] = before
-    return 0
+    return int(_learn(state, before, change, nearest))
 
 
 @micropython.viper

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from numpy.random import Generator
@@ -16,7 +17,7 @@ from .splicing import Rhythm, Strip, splice
 
 # From each version of a lead, at most this many of N, S, V, F and Q: no patient may dominate.
 _MOST_OF_CLASS = (400, 150, 150, 50, 30)
-_SPLICES: tuple[Rhythm, ...] = ("atrial ectopy",) * 2 + ("fibrillation", "sinus arrhythmia")
+_SPLICES: tuple[Rhythm, ...] = ("atrial ectopy", *get_args(Rhythm))
 _SPLICE_ROUNDS = 3
 _CLIPS, _CLIP_S = 40, 10
 # These atrial beats look ventricular, and would teach the network to call true V beats S.

@@ -15,12 +15,15 @@ from scipy.ndimage import gaussian_filter1d
 from ..arrays import Floats
 from .aami import Classes, F, N, S, V
 
-Rhythm = Literal["atrial ectopy", "fibrillation", "sinus arrhythmia"]
+Rhythm = Literal["atrial ectopy", "fibrillation", "sinus arrhythmia", "changing rate"]
 
 _BEATS = 150
 # The P wave is cut from between these times before the mark; the rest runs on from there.
 _P_FROM_S, _P_UNTIL_S = 0.27, 0.08
-_VENTRICULAR_SHARE, _FUSION_SHARE, _TACHYCARDIA_SHARE = 0.12, 0.3, 0.15
+# Of beats that become ventricular, and of those that are then fusions.
+_VENTRICULAR_SHARE, _FUSION_SHARE = 0.12, 0.3
+# Of strips whose atrial ectopy comes in long runs, and of those whose rate changes by block.
+_TACHYCARDIA_SHARE, _BLOCK_SHARE = 0.15, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,8 @@ def splice(strip: Strip, rhythm: Rhythm, random: Generator) -> Strip | None:
         spread = np.exp(random.normal(0, random.uniform(0.2, 0.45), _BEATS))
         plan.intervals_s = 0.28 + (0.75 * np.median(sinus_s) - 0.28) * spread
         plan.p_gains[:] = 0
+    elif rhythm == "changing rate":
+        _change_rate(plan, random)
     else:
         swing = gaussian_filter1d(random.normal(size=_BEATS), random.uniform(0.6, 1.5))
         plan.intervals_s *= np.exp(swing / swing.std() * random.uniform(0.04, 0.11))
@@ -98,6 +103,18 @@ def _add_atrial_ectopy(plan: _Plan, random: Generator) -> None:
     plan.intervals_s[early] = coupling_s * scatter
     plan.p_gains[early] = random.uniform(-1, 1.2)
     plan.p_shifts_s[early] = random.uniform(-0.04, 0.04)
+
+
+def _change_rate(plan: _Plan, random: Generator) -> None:
+    """Speed the sinus rhythm up, as effort does, or for a while conduct only every other beat."""
+    start, length = random.integers(5, _BEATS // 2), random.integers(6, 60)
+    if random.random() < _BLOCK_SHARE:
+        plan.intervals_s *= random.uniform(0.65, 1) / np.median(plan.intervals_s)
+        plan.intervals_s[start : start + length] *= 2
+    else:
+        progress = np.clip((np.arange(_BEATS) - start) / length, 0, 1)
+        fastest = max(random.uniform(0.4, 0.85), 0.35 / np.median(plan.intervals_s))
+        plan.intervals_s *= fastest**progress
 
 
 def _add_ventricular_ectopy(plan: _Plan, strip: Strip, random: Generator) -> None:

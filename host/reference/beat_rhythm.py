@@ -18,7 +18,7 @@ class _Rhythm:
     """Running means of the intervals and of their changes, in seconds."""
 
     def __init__(self, first_s: float) -> None:
-        self.seen = 0
+        self.seen, self.jumped = 0, False
         self.short_mean = self.mean = self.long_mean = first_s
         self.change = self.jitter = first_s / 32
         self.novelty = first_s / 64
@@ -48,12 +48,16 @@ class _Rhythm:
     def _learn(self, before: float, nearest: float) -> None:
         self.seen += 1
         count, change = self.seen + 1, abs(before - self.recent[-1])
+        abrupt = change > self.recent[-1] / 6
+        away = abs(before - self.long_mean) >= self.long_mean / 8
+        self.jumped = away and (self.jumped or abrupt)
+        gradual = not (self.jumped or abrupt)
         self.change += (change - self.change) / min(count, 16)
         self.jitter += min(change - self.jitter, self.jitter + self.mean / 128) / min(count, 16)
         self.novelty += (min(nearest, self.mean / 8) - self.novelty) / min(count, 16)
         self.short_mean += (before - self.short_mean) / min(count, 4)
-        self.mean += (before - self.mean) / min(count, 32)
-        self.long_mean += (before - self.long_mean) / min(count, 256)
+        self.mean += (before - self.mean) / min(count, 12 if gradual else 32)
+        self.long_mean += (before - self.long_mean) / min(count, 12 if gradual else 256)
         self.recent.append(before)
 
 

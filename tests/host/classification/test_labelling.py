@@ -34,6 +34,12 @@ def test_a_short_regular_clip_is_normal_from_first_to_last(bpm):
     assert classify(samples, 250).labels.tolist() == ["N"] * 8
 
 
+def test_exercise_is_not_ectopy():
+    effort = [("N", 60 / bpm) for bpm in np.geomspace(65, 150, 90)]
+    samples, _ = make_ecg(rhythm(65, 300) + effort + rhythm(150, 100))
+    assert classify(samples, 250).counts["N"] >= 485
+
+
 def test_labelling_goes_on_after_a_gap():
     samples, _, truth = ectopic_ecg(cycles=2)
     result = classify(np.concatenate([samples, np.full(333, np.nan), -samples]), 250)
