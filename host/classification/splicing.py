@@ -10,7 +10,6 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter1d
 
 from ..arrays import Floats
 from .aami import Classes, F, N, S, V
@@ -64,7 +63,7 @@ def splice(strip: Strip, rhythm: Rhythm, random: Generator) -> Strip | None:
     elif rhythm == "changing rate":
         _change_rate(plan, random)
     else:
-        swing = gaussian_filter1d(random.normal(size=_BEATS), random.uniform(0.6, 1.5))
+        swing = _blurred(random.normal(size=_BEATS), random.uniform(0.6, 1.5))
         plan.intervals_s *= np.exp(swing / swing.std() * random.uniform(0.04, 0.11))
     _add_ventricular_ectopy(plan, strip, random)
     ripple = random.uniform(0.05, 0.3) if rhythm == "fibrillation" else random.uniform(0.02, 0.1)
@@ -156,7 +155,7 @@ def _render(plan: _Plan, strip: Strip, ripple: float, random: Generator) -> Stri
         samples[start - len(p_wave) : start] += plan.p_gains[beat] * p_wave
         p_heights.append(np.ptp(p_wave))
     white = random.normal(size=len(samples))
-    waves = gaussian_filter1d(white, 0.02 * fs_hz) - gaussian_filter1d(white, 0.05 * fs_hz)
+    waves = _blurred(white, 0.02 * fs_hz) - _blurred(white, 0.05 * fs_hz)
     samples += ripple * np.median(p_heights) * waves / waves.std()
     return Strip(samples, fs_hz, times_s, plan.classes)
 
@@ -173,3 +172,9 @@ def _parts(strip: Strip, beat: int) -> tuple[Floats, Floats]:
 
 def _levelled(part: Floats) -> Floats:
     return part - np.linspace(part[0], part[-1], len(part))
+
+
+def _blurred(values: Floats, sigma: float) -> Floats:
+    from scipy.ndimage import gaussian_filter1d
+
+    return gaussian_filter1d(values, sigma)

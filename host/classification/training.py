@@ -16,8 +16,8 @@ from .model import CLASS_BIAS_LIMIT, HIDDEN_BIAS_LIMIT, WEIGHT_LIMIT, Model
 # Small networks trained apart and then laid side by side vary less with the seed than one large.
 _MEMBERS, _UNITS_EACH = 2, 13
 _WEIGHT_DECAY, _LEARNING_RATE, _BATCH, _UPDATES = 0.02, 0.004, 256, 8000
-# Added to the log-odds of N, S, V, F and Q, since thinning leaves ectopic beats too common.
-_PRIORS = np.array([0.7, 0.0, 0.0, 0.0, 0.0])
+# Added to the log-odds of N, S, V, F and Q: thinning leaves odd shapes commoner than they are.
+_PRIORS = np.array([0.7, 0.7, 0.0, 0.0, 0.0])
 _UNSEEN_LOG_ODDS = -1000.0
 _LEAST_SPREAD = 8.0
 _FEWEST_OF_CLASS = 10
@@ -36,7 +36,10 @@ def train(records: Iterable[AnnotatedEcg], seed: int = 0) -> Model:
 
 def draw_examples(record: AnnotatedEcg, seed: int) -> Examples:
     """Draw a record's examples, which depend on no other record."""
-    return training_examples(record, np.random.default_rng([seed, *record.name.encode()]))
+    try:
+        return training_examples(record, np.random.default_rng([seed, *record.name.encode()]))
+    except InputError as error:
+        raise InputError(f"Record {record.name}: {error}") from error
 
 
 def fit(examples: Examples, seed: int) -> Model:

@@ -1,7 +1,6 @@
 """Baseline removal and the undecimated quadratic-spline wavelet, both at 250 Hz."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from ..arrays import Floats
 
@@ -11,6 +10,8 @@ _BASELINE_MEDIANS = (51, 151)  # 200 ms drops QRS and P; 600 ms drops T.
 
 def remove_baseline(samples: Floats) -> Floats:
     """Subtract the 600 ms median of the 200 ms median."""
+    from scipy.ndimage import median_filter
+
     baseline = samples
     for length in _BASELINE_MEDIANS:
         baseline = median_filter(baseline, length, mode="reflect")

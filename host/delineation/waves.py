@@ -4,7 +4,6 @@ from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import resample_poly
 
 from ..arrays import Floats
 from ..detection import detect_beats
@@ -62,6 +61,8 @@ def as_beat_times(times_s: ArrayLike, duration_s: float) -> Floats:
 
 def _delineate_piece(ecg: Floats, fs_hz: float, beats_s: Floats, first: int) -> Floats:
     """Give the points, in seconds, of the piece of beats that begins with number `first`."""
+    from scipy.signal import resample_poly
+
     lead_in = min(first, _CONTEXT_BEATS)
     beats_s = beats_s[first - lead_in : first + _BEATS_A_PIECE + _CONTEXT_BEATS]
     ratio = Fraction(RATE_HZ / fs_hz).limit_denominator(200)

@@ -1,5 +1,6 @@
 """`dicrotic train`."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -33,6 +34,7 @@ def train(
 ) -> None:
     """Train the beat classifier on annotated ECGs, and write an 8-bit model."""
     from ... import classification
+    from ...classification.aami import CLASSES, classes_of
     from ...classification.records import DS1, DS2, find_headers, read_annotated
     from ...files.safe import check_writable
 
@@ -41,21 +43,27 @@ def train(
     if {header.stem for header in headers} >= {*DS1, *DS2}:
         warn("These records include DS2, so it cannot test this model; --ds1 leaves it out.")
 
+    counts = Counter(dict.fromkeys(CLASSES, 0))
     with progress_bar("Training") as progress:
 
         def records() -> Iterator[classification.AnnotatedEcg]:
             for done, header in enumerate(headers):
                 progress(done, len(headers) + 1)
-                yield read_annotated(header, channel, annotator)
+                record = read_annotated(header, channel, annotator)
+                counts.update(CLASSES[index] for index in classes_of(record.labels.symbols))
+                yield record
 
         model = classification.train(records(), seed)
     model.save(output, force)
+    if not counts["V"]:
+        warn("The records have no V beats, so this model will never label one; add some that do.")
     shipped = model.weights == classification.load_model().weights
     if as_json:
         facts = {"records": model.records, "seed": seed, "size_bytes": model.size_bytes}
-        print_json({"model": output, **facts, "same_as_shipped": shipped})
+        print_json({"model": output, **facts, "counts": counts, "same_as_shipped": shipped})
         return
     say(f"Wrote {output}: {model.size_bytes} bytes of weights, from {len(headers)} records.")
+    say("Labelled beats: " + ", ".join(f"{count} {label}" for label, count in counts.items()))
     say(
         "They are the shipped weights."
         if shipped

@@ -13,8 +13,8 @@ from support.ectopy import ectopic_ecg
 from support.mirror import assert_mirrored
 
 
-def chain(fs_hz):
-    setup = {"signal": "ecg", "detector": "default", "fs_hz": fs_hz, "features": ["classes"]}
+def chain(fs_hz, detector="default"):
+    setup = {"signal": "ecg", "detector": detector, "fs_hz": fs_hz, "features": ["classes"]}
     return chain_for(setup | {"weights": board_weights()})
 
 
@@ -34,6 +34,12 @@ def test_the_board_labels_every_beat_as_the_host_does_and_keeps_its_time(fs_hz):
     labelled, words = beat_positions(outputs["classes"], fs_hz // 100)
     np.testing.assert_array_equal(labelled, detected)
     assert letters(words) == truth.tolist()
+
+
+def test_another_detector_may_feed_it_at_the_full_rate():
+    samples, _, truth = ectopic_ecg(360, cycles=2)
+    outputs = assert_mirrored(chain(360, "pan_tompkins"), lanes(samples, 360))
+    assert letters(beat_positions(outputs["classes"], 1)[1])[-20:] == truth[-20:].tolist()
 
 
 def test_float_features_lie_within_a_few_counts():

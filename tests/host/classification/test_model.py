@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -76,3 +78,11 @@ def test_a_damaged_file_is_refused(tmp_path, data):
     (tmp_path / "m.json").write_bytes(data)
     with pytest.raises(InputError, match=r"m\.json is damaged"):
         load_model(tmp_path / "m.json")
+
+
+def test_fetching_the_boards_weights_loads_no_scipy():
+    code = (
+        "import sys; from dicrotic.classification.model import board_weights;"
+        "board_weights(); sys.exit('scipy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

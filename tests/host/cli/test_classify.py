@@ -77,6 +77,7 @@ def test_a_users_model_follows_from_its_seed_and_labels_a_new_record(cli, tmp_pa
     runs = {"a": (tmp_path / "set",), "b": (second, first), "c": (first, second, "--seed", 1)}
     for name, arguments in runs.items():
         result = cli("train", *arguments, "-o", tmp_path / name, "--json").json
+        assert result["counts"]["V"] == 16
         assert result["records"] == ["r1", "r2"] and not result["same_as_shipped"]
     a, b, c = ((tmp_path / name).read_text().replace('"seed":1', '"seed":0') for name in runs)
     assert a == b != c
