@@ -3,7 +3,7 @@ import pytest
 
 from dicrotic import InputError
 from dicrotic.classification import training
-from dicrotic.classification.aami import N, S, V, classes_of
+from dicrotic.classification.aami import F, N, S, V, classes_of
 from dicrotic.classification.examples import Examples
 from dicrotic.classification.splicing import Strip, splice
 from dicrotic.reference.beat_network import class_scores
@@ -35,7 +35,7 @@ def test_splicing_puts_beats_where_it_says_and_atrial_ones_early():
     samples, times_s, truth = ectopic_ecg(cycles=20)
     strip = Strip(samples, 250, times_s, classes_of(truth))
     new = splice(strip, "atrial ectopy", np.random.default_rng(0))
-    assert set(new.classes) == {N, S, V}
+    assert set(new.classes) == {N, S, V, F}
     assert np.all(new.samples[np.rint(250 * new.times_s).astype(int)] > 0.6)
     intervals_s = np.diff(new.times_s)
     assert (
