@@ -20,6 +20,7 @@ from .names import ANNOTATORS
 from .polar import is_polar, read_polar
 from .source import byte_blocks, head, is_gzipped
 from .text_logs import read_text
+from .wfdb_headers import files_listed_in, names_listed_in
 
 _PHYSIONET = "physionet:"
 _EDF_START = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D", re.DOTALL)
@@ -74,20 +75,8 @@ def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         and path.stem.lower() not in _DOCUMENTS
         and path.is_file()
     ]
-    parts = {
-        header.with_name(name)
-        for header in files
-        if header.suffix == ".hea"
-        for word in _listed_in(header)
-        for name in (word, f"{word}.hea")
-    }
+    parts = {part for path in files for part in files_listed_in(path) if part != path}
     return [path for path in files if path not in parts]
-
-
-def _listed_in(header: Path) -> list[str]:
-    """Give the signal files or the segments that a WFDB header lists."""
-    with header.open(encoding="latin-1") as stream:
-        return re.findall(r"^[ \t]*(\w[\w.-]*)[ \t/]", stream.read(1 << 20), re.MULTILINE)[1:]
 
 
 def _read_wfdb(source: str) -> Recording | None:
@@ -101,7 +90,7 @@ def _read_wfdb(source: str) -> Recording | None:
         return None
     header = path.with_suffix(".hea") if path.is_file() else Path(f"{path}.hea")
     if path.suffix == ".hea" or (
-        header.is_file() and (not path.is_file() or path.name in _listed_in(header))
+        header.is_file() and (not path.is_file() or path.name in names_listed_in(header))
     ):
         from .wfdb_records import read_wfdb
 

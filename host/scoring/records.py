@@ -97,7 +97,7 @@ def score_path(
 
 
 def _score_folder(folder: Path, rules: Rules, progress: Callable[[int, int], None]) -> Scores:
-    paths = [path for path in find_recordings(folder) if _may_have_labels(path)]
+    paths = [path for path in find_recordings(folder) if may_have_labels(path)]
     records, unlabelled, failed = [], {}, {}
     for done, path in enumerate(paths):
         progress(done, len(paths))
@@ -114,5 +114,6 @@ def _score_folder(folder: Path, rules: Rules, progress: Callable[[int, int], Non
     return Scores(tuple(records), unlabelled, failed)
 
 
-def _may_have_labels(path: Path) -> bool:
+def may_have_labels(path: Path) -> bool:
+    """Tell the kinds of file that come with labels."""
     return path.suffix.lower() in (".hea", ".mat", ".edf")
