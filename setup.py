@@ -15,7 +15,7 @@ FOLDERS = {
     "dicrotic.fixedpoint": "fixedpoint",
     "dicrotic.hw_sim": "hw_sim",
 }
-DATA_SUFFIXES = ("c", "css", "csv", "h", "html", "js", "json", "pyi", "toml", "typed")
+DATA_SUFFIXES = ("c", "css", "csv", "h", "html", "ino", "js", "json", "pyi", "toml", "typed")
 STAGING = Path("build", "cython")
 
 
