@@ -72,6 +72,8 @@ def locate_waves(ecg: Floats, beats: NDArray[np.intp]) -> Floats:
     p_slope = 0.4 * details[3] + 0.6 * details[4]
     p = find_waves(p_slope, details[3], _p_windows(qrs, t), _P_RULES)
     p[~(p[:, _STRENGTH] > least) | ~_recurs(details[4], beats, p[:, PEAK])] = np.nan
+    # At fast rates the P wave merges with the last T, and what was found is part of that.
+    p[1:][p[1:, PEAK] < t[:-1, END]] = np.nan
     t[:, ONSET] = np.maximum(t[:, ONSET], qrs[:, END])
     return np.stack([p[:, :_STRENGTH], qrs, t[:, :_STRENGTH]])
 

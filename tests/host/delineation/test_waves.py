@@ -4,6 +4,7 @@ import wfdb
 
 from dicrotic import InputError
 from dicrotic.delineation import delineate, mean_beat, waves
+from dicrotic.hw_sim import Subject
 from support.data import DATA, needs_data
 
 # The onset and end of each wave from the R peak, and its height. They are raised half sines.
@@ -69,6 +70,12 @@ def test_fibrillation_waves_are_not_p_waves():
     samples, times_s = ecg(p=(-0.2, -0.1, 0))
     samples += 0.06 * np.sin(2 * np.pi * 6.3 * np.arange(len(samples)) / 500)
     assert not delineate(samples, 500, times_s).p.present.any()
+
+
+def test_a_p_wave_buried_in_the_last_t_is_absent():
+    samples = Subject(1, heart_rate_bpm=170).ecg_mv(np.arange(2500) / 250)
+    durations_ms = delineate(samples, 250).median_durations_ms()
+    assert durations_ms["pr"] is None and durations_ms["qt"] is not None
 
 
 def test_no_wave_or_interval_crosses_a_gap():
