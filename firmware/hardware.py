@@ -39,11 +39,15 @@ class Link:
                 return
             sent += written
 
-    def read(self, timeout_ms: int) -> int:
-        """Give the next byte, or -1 if none comes in time."""
-        for _ in self._poller.ipoll(timeout_ms):  # type: ignore[attr-defined]
-            if self._in.readinto(self._byte):  # type: ignore[union-attr]
-                return self._byte[0]
+    def read(self) -> int:
+        """Wait for the next byte."""
+        self._in.readinto(self._byte)  # type: ignore[union-attr]
+        return self._byte[0]
+
+    def poll(self) -> int:
+        """Give the next byte, or -1 if none is waiting."""
+        for _ in self._poller.ipoll(0):  # type: ignore[attr-defined]
+            return self.read()
         return -1
 
 

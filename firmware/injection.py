@@ -4,6 +4,10 @@ from . import protocol
 from .pipeline import Pipeline
 from .viper import words
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from .hardware import Link
+
 # Mask and bytes of a sample, by channel: they keep a damaged value inside the kernels' range.
 _FORMATS = ((0xFFFF, 2), (0x3FFFF, 3), (0xFFFFFFF, 4))
 
@@ -22,19 +26,28 @@ class Injector:
         self._count = 0
         self._value = 0
 
-    def take(self, byte: int) -> None:
-        """Act on one byte from the host."""
-        if 0 <= byte - protocol.FIRST_NIBBLE < 16:
-            self._value = (self._value & 0xFFFFFF) << 4 | (byte - protocol.FIRST_NIBBLE)
-        elif byte == protocol.END_OF_VALUE:
-            if self._count < len(self._values):
-                self._values[self._count] = self._value
-                self._count += 1
-            self._value = 0
-        else:
-            for pipeline in self._pipelines:
-                if byte == protocol.RUN_FIRST_CHANNEL + pipeline.number:
-                    self._run(pipeline)
+    def receive(self, link: "Link") -> int:
+        """Gather values, and return the first byte that is no part of one."""
+        values, value = self._values, self._value
+        first_nibble, end_of_value = protocol.FIRST_NIBBLE, protocol.END_OF_VALUE
+        while True:
+            byte = link.read()
+            if byte == end_of_value:
+                if self._count < len(values):
+                    values[self._count] = value
+                    self._count += 1
+                value = 0
+            elif 0 <= byte - first_nibble < 16:
+                value = (value & 0xFFFFFF) << 4 | (byte - first_nibble)
+            else:
+                self._value = value
+                return byte
+
+    def run(self, byte: int) -> None:
+        """Run the gathered values, if the byte names a channel."""
+        for pipeline in self._pipelines:
+            if byte == protocol.RUN_FIRST_CHANNEL + pipeline.number:
+                self._run(pipeline)
 
     def _run(self, pipeline: Pipeline) -> None:
         mask, width = _FORMATS[pipeline.number]

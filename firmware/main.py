@@ -15,7 +15,6 @@ from .timing_channel import TimingChannel
 _IDLE = const(0)
 _STREAMING = const(1)
 _INJECTING = const(2)
-_IDLE_WAIT_MS = const(1000)
 _STATUS_EVERY_MS = const(1000)
 _HELLO_HEADER_BYTES = const(5)
 _STATUS_BYTES = const(10)
@@ -57,8 +56,10 @@ class Board:
             while True:
                 if self._mode == _STREAMING:
                     self._stream()
+                elif self._mode == _INJECTING:
+                    self._obey(self._injector.receive(self._link))
                 else:
-                    self._obey(self._link.read(_IDLE_WAIT_MS))
+                    self._obey(self._link.read())
         finally:
             self._enter(_IDLE)
 
@@ -77,7 +78,7 @@ class Board:
         """Obey repeats once: a host that heard nothing during a stall has asked many times."""
         previous = -1
         for _ in range(_COMMANDS_A_POLL):
-            byte = self._link.read(0)
+            byte = self._link.poll()
             if byte != previous:
                 self._obey(byte)
             if byte < 0 or self._mode != _STREAMING:
@@ -97,7 +98,7 @@ class Board:
             for pipeline in self._pipelines:
                 pipeline.tracing = True
         elif self._mode == _INJECTING:
-            self._injector.take(byte)
+            self._injector.run(byte)
 
     def _begin(self, mode: int) -> None:
         """Say hello and restart the kernels. A stream that is already running keeps its index."""

@@ -17,4 +17,4 @@ ptr16 = ptr8 = ptr32
 
 def words(count: int) -> "array[int]":
     """Make a zeroed buffer of signed 32-bit words."""
-    return array("i", (0 for _ in range(count)))
+    return array("i", bytes(4 * count))

@@ -26,6 +26,18 @@ _CLOCK_MASK = const(0x3FFFFFFF)
 
 
 @micropython.viper
+def _store(ring: ptr32, value: int, now_us: int) -> int:
+    """Add a sample unless the ring is full, and return the head."""
+    head = ring[_HEAD]
+    following = (head + 1) & (_SLOTS - 1)
+    if following != ring[_TAIL]:
+        ring[_VALUES + head] = value
+        ring[_TIMES + head] = now_us
+        ring[_HEAD] = following
+    return ring[_HEAD]
+
+
+@micropython.viper
 def _take(ring: ptr32, block: ptr32, capacity: int) -> int:
     """Move samples out of the ring, stopping before a jump in time unless it comes first."""
     tail = ring[_TAIL]
@@ -58,12 +70,8 @@ class AdcSampler:
         convert = adc.read_u16
 
         def tick(_source: object) -> None:
-            head = ring[_HEAD]
-            following = (head + 1) & (_SLOTS - 1)
-            if following != ring[_TAIL]:
-                ring[_VALUES + head] = convert()
-                ring[_TIMES + head] = ticks_us()
-                ring[_HEAD] = following
+            # Bytecode looks for Ctrl-C at each branch, and an interrupt would swallow it.
+            _store(ring, convert(), ticks_us())
 
         self.tick = tick
 

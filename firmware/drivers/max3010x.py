@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _RESET_DEADLINE_MS = const(20)
 _TEMPERATURE_DEADLINE_MS = const(50)
 _KEEP_CURRENT = const(16)
+_EIO = const(5)
 
 # What `read` returns when the part has lost its settings, and with them its samples.
 SETTINGS_LOST = -1
@@ -46,6 +47,7 @@ class Max3010x:
 
     def __init__(self, i2c: "I2C", sensor: dict) -> None:
         self._i2c = i2c
+        self._refused = OSError(_EIO)
         self._settings = [part.settings(sensor) for part in PARTS]
         self._swapped = sensor["swap_leds"]
         # Allow for an oscillator that runs 6 % fast.
@@ -185,7 +187,13 @@ class Max3010x:
         self._i2c.readfrom_mem_into(ADDRESS, register, self._views[size])
 
     def _write(self, register: int, size: int) -> None:
-        self._i2c.writeto_mem(ADDRESS, register, self._views[size])
+        """Send the first `size` bytes of the buffer. `writeto_mem` would join them on the heap."""
+        data = self._data
+        for i in range(size, 0, -1):
+            data[i] = data[i - 1]
+        data[0] = register
+        if self._i2c.writeto(ADDRESS, self._views[size + 1]) <= size:
+            raise self._refused
 
     def _read_byte(self, register: int) -> int:
         self._read(register, 1)

@@ -6,6 +6,7 @@ from .mailbox import Shared, data, wait, words
 
 POLLIN = 1
 _READY = (None,)
+_PATIENCE_US = 1_000_000
 
 
 class _Console:
@@ -21,6 +22,8 @@ class _Console:
         return size
 
     def readinto(self, target: bytearray) -> int:
+        while not words[layout.INPUT_SIZE]:
+            wait(layout.WAIT_FOR_INPUT, _PATIENCE_US)
         target[0] = data[layout.INPUT + Shared.input_at]
         Shared.input_at += 1
         if Shared.input_at == words[layout.INPUT_SIZE]:
@@ -33,8 +36,6 @@ class _Poller:
         pass
 
     def ipoll(self, timeout_ms: int) -> tuple:
-        if timeout_ms and not words[layout.INPUT_SIZE]:
-            wait(layout.WAIT_FOR_INPUT, 1000 * timeout_ms)
         return _READY if words[layout.INPUT_SIZE] else ()
 
 

@@ -37,11 +37,11 @@ class _Controller:
         for i in range(len(buffer)):
             buffer[i] = data[start + i]
 
-    def writeto_mem(self, address: int, register: int, buffer: memoryview) -> None:
-        for i in range(len(buffer)):
-            data[layout.I2C_DATA + i] = buffer[i]
-        if call(layout.I2C_WRITE, address << 8 | register, len(buffer)):
-            raise _BUS_ERROR
+    def writeto(self, address: int, buffer: memoryview) -> int:
+        for i in range(1, len(buffer)):
+            data[layout.I2C_DATA + i - 1] = buffer[i]
+        refused = call(layout.I2C_WRITE, address << 8 | buffer[0], len(buffer) - 1)
+        return 0 if refused else len(buffer)
 
 
 _CONTROLLER = _Controller()

@@ -4,7 +4,6 @@
 Nothing here allocates either, so any MemoryError is the firmware's.
 """
 
-import gc
 from array import array
 
 import micropython
@@ -45,7 +44,6 @@ def call(request: int, argument: int = 0, size: int = 0) -> int:
 def wait(request: int, duration_us: int) -> None:
     """Let time pass, then run the timer callback for each tick that fell in it."""
     if not Shared.locked:
-        gc.collect()
         Shared.locked = True
         micropython.heap_lock()
     while True:
