@@ -19,9 +19,8 @@ from ..hw_sim.targets.micropython import rehearse
 PACKAGE = "dicrotic"
 """What the firmware's folder is called on the board."""
 ARCHITECTURES = {"rp2040": "armv6m", "esp32": "xtensawin", "esp32c3": "rv32imc"}
-MAIN_MARK = "# Written by dicrotic flash."
 
-_MAIN = f"""{MAIN_MARK} Ctrl-C stops it.
+_MAIN = f"""# Written by dicrotic flash. Ctrl-C stops it.
 from {PACKAGE}.config import CONFIG
 from {PACKAGE}.main import run
 
