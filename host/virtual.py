@@ -15,6 +15,7 @@ from .hw_sim.targets.board import SimulatedBoard
 __all__ = ["VirtualPort"]
 
 _FASTEST = 1000
+_BOOT_S = 0.001
 _STEP_S = 0.02
 _LONGEST_STEP_S = 0.25
 _IDLE_WAIT_S = 0.05
@@ -36,6 +37,9 @@ class VirtualPort:
         try:
             if not 0.01 <= speed <= _FASTEST:
                 raise InputError(f"--speed must lie between 0.01 and {_FASTEST}, not {speed:g}.")
+            # Boot now: the first program to knock may be less patient than an emulator is slow.
+            board.step_s = _BOOT_S
+            board.read()
             self._end = _Terminal() if tcp_port is None else _Listener(tcp_port)
         except BaseException:
             board.close()

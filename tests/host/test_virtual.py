@@ -83,7 +83,7 @@ def test_programs_may_come_and_go(tcp_port):
 def test_simulated_time_starts_with_the_first_byte_and_never_runs_ahead():
     with served(speed=2) as port, closing(SerialPort(port.url)) as opened:
         time.sleep(0.1)
-        assert port.board.elapsed_s() == 0
+        assert port.board.elapsed_s() < 0.01
         began = time.monotonic()
         opened.write(b"S")
         port.wait(1)

@@ -19,7 +19,6 @@ from ..options import (
     SignalOption,
 )
 from ..output import print_json, say, warn
-from .verify import _channels
 
 # With no end given, faults without a start fall within this time.
 _FAULT_SPAN_S = 60
@@ -56,7 +55,12 @@ def simulate(
     from ...verification.run import run_length_s
     from ...virtual import VirtualPort
 
-    recorded = inputs.by_signal(_channels(source, channel, signal, fs_hz) if source else [])
+    recorded = {}
+    if source:
+        channels, notes = inputs.read_board_channels(source, channel, signal, fs_hz)
+        recorded = inputs.by_signal(channels)
+        for note in notes:
+            warn(note)
     length_s = inputs.duration_s(recorded) if recorded else None
     if seconds is not None:
         length_s = run_length_s(seconds, length_s)
@@ -68,23 +72,23 @@ def simulate(
         )
     ]
     profile = targets.board_for(target, board)
-    simulated = targets.simulate(
-        target,
-        inputs.fitted_board(profile, recorded) if recorded else profile,
-        inputs.recorded_subject(recorded) if recorded else None,
-        faults=faults,
-        seed=seed,
-        firmware=firmware,
-        image=image,
-    )
-    with VirtualPort(simulated, speed=speed, tcp_port=tcp) as port, suppress(KeyboardInterrupt):
-        if as_json:
-            print_json({"port": port.url, "target": target, "board": profile.name, "speed": speed})
-        else:
-            say(f"A virtual {profile.name} waits on {port.url}; Ctrl-C stops it.")
-        sys.stdout.flush()
-        try:
+    try:
+        simulated = targets.simulate(
+            target,
+            inputs.fitted_board(profile, recorded) if recorded else profile,
+            inputs.recorded_subject(recorded) if recorded else None,
+            faults=faults,
+            seed=seed,
+            firmware=firmware,
+            image=image,
+        )
+        with VirtualPort(simulated, speed=speed, tcp_port=tcp) as port, suppress(KeyboardInterrupt):
+            if as_json:
+                print_json({"port": port.url, "target": target, "board": profile.name})
+            else:
+                say(f"A virtual {profile.name} waits on {port.url}; Ctrl-C stops it.")
+            sys.stdout.flush()
             port.wait(length_s or math.inf)
-        except FirmwareCrashError as crash:
-            warn(f"The firmware stopped: {crash}")
-            raise typer.Exit(1) from crash
+    except FirmwareCrashError as crash:
+        warn(f"The firmware stopped. {crash}")
+        raise typer.Exit(1) from crash
