@@ -12,6 +12,7 @@ from scipy.signal import resample_poly
 
 from dicrotic import BeatStream, detect_beats
 from dicrotic.cli.output import print_table
+from dicrotic.comparison.distance import beat_distance
 from dicrotic.detection.lanes import to_lanes
 from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed
@@ -107,6 +108,16 @@ def set_row(name: str) -> list[str]:
     return [name, *(f"{figure:.2f}" for figure in figures)]
 
 
+def twin_row(name: str) -> list[str]:
+    shared = either = 0
+    for record in records(name):
+        detect = partial(detect_beats, record.samples, record.fs_hz)
+        distance = beat_distance(detect().times_s, detect(engine="float").times_s)
+        shared += distance.shared
+        either += distance.shared + distance.gained + distance.lost
+    return [name, f"{100 * shared / either:.3f}"]
+
+
 def stream_row(half_hours: int) -> list[str]:
     """Stream one record over and over, a minute at a time."""
     record = records("MIT-BIH")[0]
@@ -132,4 +143,5 @@ if __name__ == "__main__":
     timing = ["bias ms", "jitter ms", "median error ms", "median latency s", "over 0.5 s %"]
     doubts = ["doubtful %", "false % of doubtful", "false % of good"]
     print_table(map(set_row, SETS), ["set", *timing, *doubts])
+    print_table(map(twin_row, SETS), ["set", "shared with the float twin %"])
     print_table(map(stream_row, (5, 50)), ["hours streamed", "CPU ms", "peak kB"])

@@ -245,12 +245,12 @@ cdef class QrsPicker(Kernel):
         threshold = min(threshold, level * 5 >> 3)
         if height <= threshold or (self.now < self.t_wave and height * 4 <= self.last_height):
             return 0
-        cdef int32_t phase = min(self.now, self.second * 4) * 4096 // self.interval
-        threshold += (threshold * 2 + noise * 5) * _clamp(54 - phase, 0, 16) >> 7
+        cdef int32_t phase = min(self.now, self.second * 4) * 16384 // self.interval
+        threshold += (threshold * 2 + noise * 5) * _clamp(216 - phase, 0, 64) >> 9
         threshold = max(threshold, peak.background * 3 >> 1)
         if height <= threshold:
             return 0
-        threshold += noise * 3 * _clamp(phase - 70, 0, 64) >> 6
+        threshold += (noise * _clamp(phase - 280, 0, 256) >> 8) * 3
         return min(height, level + ((height - level) >> 2)) * 256 // threshold + 1
 
     cdef inline bint is_edge(self, const int32_t* newest) noexcept nogil:

@@ -234,10 +234,10 @@ def _fit(state: ptr32, height: int, background: int) -> int:
     """
     level = state[_LEVEL]
     noise = state[_NOISE]
-    # In 1/64 of the usual interval.
-    phase = int(_clamp(state[_NOW], 0, state[_SECOND] * 4)) * 4096 // state[_INTERVAL]
+    # In 1/256 of the usual interval.
+    phase = int(_clamp(state[_NOW], 0, state[_SECOND] * 4)) * 16384 // state[_INTERVAL]
     threshold = int(_clamp(((level * 9 + noise * 40) >> 6) + background, 0, level * 5 >> 3))
-    threshold += (threshold * 2 + noise * 5) * int(_clamp(54 - phase, 0, 16)) >> 7
+    threshold += (threshold * 2 + noise * 5) * int(_clamp(216 - phase, 0, 64)) >> 9
     if threshold < background * 3 >> 1:
         threshold = background * 3 >> 1
     if height <= threshold:
@@ -246,7 +246,7 @@ def _fit(state: ptr32, height: int, background: int) -> int:
         return 0
     if height > level:
         height = level + ((height - level) >> 2)
-    threshold += noise * 3 * int(_clamp(phase - 70, 0, 64)) >> 6
+    threshold += (noise * int(_clamp(phase - 280, 0, 256)) >> 8) * 3
     return height * 256 // threshold + 1
 
 
@@ -336,8 +336,8 @@ def qrs_picker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
     """Replace the envelope by 0, or by the word of a pick.
 
     Input: an envelope of 0 to 2**21 - 1, and as `side` an ECG that spans less than 2**18, at 100
-    to 199 Hz. Headroom: the largest product is a height times 256, below 2**29. Rounding: shifts
-    and divisions floor. Delay: about 0.4 s, or up to 3.1 s by search-back; the word gives it.
+    to 199 Hz. Headroom: the largest product, in `_fit`, is 448 heights, below 2**30. Rounding:
+    shifts and divisions floor. Delay: about 0.4 s, or up to 3.1 s by search-back.
     """
     head = state[_HEAD]
     until_step = state[_UNTIL_STEP]

@@ -105,14 +105,15 @@ class _Picker:
 
     def _fit(self, peak: _Peak) -> float:
         level, noise, waited = self.level, self.noise, peak.tick - self.last_tick
-        phase = 64 * waited / self.interval
+        phase = waited / self.interval
+        early, late = min(max(4 * (27 / 32 - phase), 0), 1), min(max(phase - 35 / 32, 0), 1)
         threshold = min((9 * level + 40 * noise) / 64 + peak.background, 5 * level / 8)
-        threshold += (2 * threshold + 5 * noise) * min(max(54 - phase, 0), 16) / 128
+        threshold += (2 * threshold + 5 * noise) * early / 8
         threshold = max(threshold, 1.5 * peak.background)
         is_t_wave = waited < self.rate_hz * 38 // 100 and 4 * peak.height <= self.last_height
         if peak.height <= threshold or is_t_wave:
             return 0
-        threshold += 3 * noise * min(max(phase - 70, 0), 64) / 64
+        threshold += 3 * noise * late
         return min(peak.height, level + (peak.height - level) / 4) / threshold
 
     def _learn(self, peak: _Peak) -> None:
