@@ -17,6 +17,8 @@ from .translator.text import c_number
 
 _CPU_HZ = (8_000_000, 16_000_000)
 _LARGEST_BAUD_ERROR = 0.025
+# The ATmega8's datasheet asks for this much of a controller.
+_LEAST_TWI_DIVIDER = 10
 _DEEPEST_FIFO = max(part.depth for part in PARTS)
 # Stands in where a profile has no PPG, so that the driver still compiles. The linker drops it.
 _NO_SENSOR = {"fs_hz": 100, "swap_leds": False}
@@ -55,7 +57,7 @@ def _board(board: Board, config: dict[str, Any]) -> Defines:
     return {
         "BAUD": board.link.baud,
         "BAUD_DIVIDER": _baud_divider(board),
-        "TWI_DIVIDER": math.ceil((board.cpu_hz / i2c_hz - 16) / 2),
+        "TWI_DIVIDER": max(math.ceil((board.cpu_hz / i2c_hz - 16) / 2), _LEAST_TWI_DIVIDER),
         "TICK_US": tick_us(board),
         "ECG_PIN": board.ecg.pin if board.ecg else 0,
         "MANIFEST_TEXT": json.dumps(config["manifest"]),

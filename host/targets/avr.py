@@ -18,6 +18,6 @@ def start(bench: Bench, board: Board, firmware: Path, image: object) -> Simulate
     import_extra("yasimavr", "avr")
     from ..hw_sim.targets.avr import EMULATED_AS, AvrBoard
 
+    check_fits(board, build_image(board, firmware))
     built = build_image(board, firmware, EMULATED_AS[board.chip])
-    check_fits(board, built)
     return AvrBoard(bench, board, built.program, built.static_bytes)

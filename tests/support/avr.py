@@ -4,10 +4,12 @@ import ctypes
 import importlib.util
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from dicrotic import boards
 from dicrotic.avr.library import library_sources
 from dicrotic.avr.toolchain import write_files
 from dicrotic.firmware.chains import LANES
@@ -31,6 +33,14 @@ void run(const int32_t *lanes, int count, int32_t *outputs, uint16_t *given)
     }}
 }}
 """
+
+
+def changed_board(name, ecg=None, **ppg):
+    """A shipped profile with changes to its tables."""
+    board = boards.load(name)
+    return replace(
+        board, ppg=replace(board.ppg, **ppg), ecg=board.ecg and replace(board.ecg, **(ecg or {}))
+    )
 
 
 def run_translated(folder, firmware, channel, stages, lanes):
