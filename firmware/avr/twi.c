@@ -18,6 +18,9 @@ static uint8_t unread;
 /* A step ends when TWINT rises, and a stop when TWSTO falls. */
 static void command(uint8_t bits)
 {
+    if (twi_failed) {
+        return;
+    }
     TWCR = _BV(TWINT) | _BV(TWEN) | bits;
     uint8_t done = bits & _BV(TWSTO) ? 0 : _BV(TWINT);
     for (uint16_t patience = PATIENCE_LOOPS; patience; patience--) {
@@ -27,14 +30,12 @@ static void command(uint8_t bits)
     }
 }
 
-/* A step that timed out has no status, so it fails too. */
+/* A step that timed out, or whose start did, has no status and so fails too. */
 static void step(uint8_t bits, uint8_t wanted_status)
 {
-    if (!twi_failed) {
-        command(bits);
-        if (TW_STATUS != wanted_status) {
-            twi_failed = true;
-        }
+    command(bits);
+    if (TW_STATUS != wanted_status) {
+        twi_failed = true;
     }
 }
 
@@ -46,16 +47,9 @@ static void send(uint8_t byte, uint8_t wanted_status)
 
 static void point_at(uint8_t address)
 {
-    step(_BV(TWSTA), TW_START);
+    command(_BV(TWSTA));
     send(SENSOR_ADDRESS << 1 | TW_WRITE, TW_MT_SLA_ACK);
     send(address, TW_MT_DATA_ACK);
-}
-
-static void stop(void)
-{
-    if (!twi_failed) {
-        command(_BV(TWSTO));
-    }
 }
 
 bool twi_recover(void)
@@ -81,7 +75,7 @@ void twi_write(uint8_t address, uint8_t value)
 {
     point_at(address);
     send(value, TW_MT_DATA_ACK);
-    stop();
+    command(_BV(TWSTO));
 }
 
 uint8_t twi_read(uint8_t address)
@@ -94,7 +88,7 @@ void twi_begin_read(uint8_t address, uint8_t size)
 {
     unread = size;
     point_at(address);
-    step(_BV(TWSTA), TW_REP_START);
+    command(_BV(TWSTA));
     send(SENSOR_ADDRESS << 1 | TW_READ, TW_MR_SLA_ACK);
 }
 
@@ -106,6 +100,6 @@ uint8_t twi_next(void)
     }
     step(0, TW_MR_DATA_NACK);
     uint8_t byte = TWDR;
-    stop();
+    command(_BV(TWSTO));
     return byte;
 }

@@ -16,6 +16,7 @@ _PERIPHERALS = (
     *("CPUINT", "RSTCTRL", "SLPCTRL", "FUSES", "NVMCTRL", "MISC", "PORTC", "PORTD"),
     *("TC1", "ADC", "VREF", "USART", "WDT"),
 )
+_ADC_PRESCALERS = [2, 2, 4, 8, 16, 32, 64, 128]
 _PAINT = b"\xc5"
 _TIMER_FLAGS, _UART_FLAGS, _UART_ENABLES = map(core.reg_addr_t, (0x16, 0xA0, 0xA1))
 _COMPARE, _READY = 0x02, 0xA0
@@ -76,7 +77,10 @@ class _Meter(core.Peripheral):
 
 @functools.cache
 def _descriptor(model: str) -> Any:
-    return DeviceDescriptor.create_from_model(model)
+    descriptor = DeviceDescriptor.create_from_model(model)
+    # yasimavr's table lacks 64, so that for the last setting it would read past the end.
+    descriptor.peripherals["ADC"].class_descriptor.config["clk_ps_factors"] = _ADC_PRESCALERS
+    return descriptor
 
 
 class Chip:
