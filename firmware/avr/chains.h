@@ -1,4 +1,4 @@
-/* The translated chains, by channel number. A channel that the profile lacks compiles to nothing. */
+/* The translated chains, by channel number. One that the profile lacks compiles to nothing. */
 #ifndef CHAINS_H
 #define CHAINS_H
 

@@ -13,7 +13,7 @@ void clock_start(void);
 uint16_t clock_ticks(void);
 uint32_t clock_us(void);
 
-/* The ADC code that a tick stored, until ADC_SLOTS later ticks replace it, and when it was taken. */
+/* The code that a tick stored, which lasts ADC_SLOTS ticks, and when it was taken. */
 uint16_t adc_code(uint16_t tick);
 uint32_t adc_time_us(uint16_t tick);
 

@@ -15,7 +15,7 @@
 #define START_BARE '1'
 #define STOP_BARE '0'
 #define HELLO_HEADER_BYTES 5
-#define STATUS_EVERY_MS 1000
+#define STATUS_EVERY_TICKS (uint16_t)(1000000 / TICK_US)
 
 enum { IDLE, INJECTING, STREAMING, STREAMING_BARE };
 
@@ -68,7 +68,7 @@ static void begin(uint8_t next)
     if (fresh) {
         enter(next);
         /* Have the first status go out with the first poll. */
-        status_tick = clock_ticks() - TICKS_IN_MS(STATUS_EVERY_MS);
+        status_tick = clock_ticks() - STATUS_EVERY_TICKS;
     }
 }
 
@@ -94,7 +94,7 @@ static void stream(void)
         if (HAS_ECG) {
             ecg_poll();
         }
-        if (changed || (uint16_t)(clock_ticks() - status_tick) >= TICKS_IN_MS(STATUS_EVERY_MS) - 1) {
+        if (changed || (uint16_t)(clock_ticks() - status_tick) >= STATUS_EVERY_TICKS) {
             send_status();
         }
     }

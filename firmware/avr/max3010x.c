@@ -86,11 +86,12 @@ void sensor_shut_down(void)
     twi_write(part.mode_register, MODE_SHUTDOWN);
 }
 
+/* In this order one write empties the FIFO, so a pause between the writes leaves no hole in it. */
 void sensor_flush(void)
 {
-    for (uint8_t i = WRITE_POINTER; i <= READ_POINTER; i++) {
-        twi_write(part.pointers_register + i, 0);
-    }
+    twi_write(part.pointers_register + READ_POINTER, 0);
+    twi_write(part.pointers_register + WRITE_POINTER, 0);
+    twi_write(part.pointers_register + OVERFLOW_COUNTER, 0);
     twi_read(STATUS_REGISTER);
 }
 

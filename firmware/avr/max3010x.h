@@ -24,7 +24,7 @@ typedef struct {
     uint8_t temperature_register;
     /* The profile's IR and red currents as this part can give them, in steps of 0.2 mA. */
     uint8_t currents[2];
-    /* Registers and values in writing order, up to a register 0; none if the rate is out of reach. */
+    /* Registers and values in writing order, up to a 0; none if the rate is out of reach. */
     uint8_t settings[2 * MOST_SETTINGS + 1];
 } part_t;
 

@@ -6,7 +6,11 @@ from pathlib import Path
 
 from ..errors import InputError
 
-SIZE_FLAGS = ("-std=gnu99", "-Os", "-mcall-prologues", "-mstrict-X", "-fno-tree-loop-optimize")
+# The passes that are switched off keep more values alive than an AVR has registers for.
+SIZE_FLAGS = (
+    *("-std=gnu99", "-Os", "-mcall-prologues", "-mstrict-X"),
+    *("-fno-tree-loop-optimize", "-fno-tree-dominator-opts", "-fno-move-loop-invariants"),
+)
 _PATIENCE_S = 120
 
 

@@ -44,7 +44,7 @@ def edited_profile(folder, name, old, new):
 
 @needs_avr_gcc
 @pytest.mark.parametrize(
-    ("board", "flash_bytes", "ram_bytes"), [("uno", 24_000, 1700), ("atmega8", 7680, 950)]
+    ("board", "flash_bytes", "ram_bytes"), [("uno", 24_000, 1700), ("atmega8", 7500, 950)]
 )
 def test_the_shipped_boards_fit(cli, tmp_path, board, flash_bytes, ram_bytes):
     outcome = cli("build", "--board", board, "--json", "-o", tmp_path / "a.hex")
