@@ -50,7 +50,7 @@ def ecg_accuracy(name: str) -> Row:
     scores = {data_set: score_set(data_set, ECG_DETECTORS[name]) for data_set in SETS}
     mitdb = scores["MIT-BIH"]
     return {
-        "detector": name,
+        "detector": name.removeprefix("dicrotic ").replace("-", " "),
         "Se %": mitdb.sensitivity_percent,
         "+P %": mitdb.positive_predictivity_percent,
         "bias ms": mitdb.bias_ms,
