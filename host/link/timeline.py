@@ -102,6 +102,10 @@ class Track:
             spans.append((start_s, start_s + (run.count - 1) / fs_hz))
         return spans
 
+    def time_s(self, placed: Placed, offset: int = 0) -> float:
+        """Give the time of one sample of a block."""
+        return self.spans_s()[placed.run][0] + (placed.position + offset) / self.fs_hz
+
     def gaps_s(self) -> list[tuple[float, float]]:
         """Give the times of the samples on either side of each gap."""
         return [(before[1], after[0]) for before, after in pairwise(self.spans_s())]

@@ -9,6 +9,7 @@ from ..comparison.distance import Distance, chain_distance
 from ..configuration import announced_setups
 from ..engines import run_fixed, run_float
 from ..errors import InputError
+from ..firmware import protocol
 from ..firmware.chains import LANES
 from ..golden import fingerprint
 from ..hw_sim.targets.board import SimulatedBoard
@@ -41,6 +42,8 @@ class Checker:
         self.checks_origin = simulated is not None
         self._board = board
         self._last_checked: dict[str, Placed] = {}
+        self._last_restart: dict[str, Placed] = {}
+        self._excerpt_start: dict[str, Placed] = {}
         self._origins: dict[str, Origin] = {}
         self._logs: dict[str, deque] = {}
         if simulated:
@@ -67,6 +70,10 @@ class Checker:
             self.mismatch, self.problem = mismatch, str(mismatch)
         if placed and mirror.following and not self.problem:
             self._last_checked[frame.channel] = placed
+            if frame.flags & protocol.RESTARTED:
+                self._last_restart[frame.channel] = placed
+            if mirror.on_longest_stretch:
+                self._excerpt_start[frame.channel] = self._last_restart[frame.channel]
 
     def unproved(self, channels: list[str]) -> str | None:
         """Name a channel on which nothing was compared: agreement on nothing proves nothing."""
@@ -81,22 +88,20 @@ class Checker:
         track, mirror = self.timeline.tracks[channel], self.mirrors[channel]
         beats = self.beat_logs[channel].beats(track)
         intervals_s = beats.intervals_s[beats.intervals_s > 0]
-        checked_until_s = 0.0
-        if last := self._last_checked.get(channel):
-            position = last.position + len(last.block) - 1
-            checked_until_s = track.spans_s()[last.run][0] + position / track.fs_hz
+        last, first = self._last_checked.get(channel), self._excerpt_start.get(channel)
         return ChannelReport(
             fs_hz=track.nominal_fs_hz,
             measured_fs_hz=track.fs_hz,
             samples=track.sample_count,
             checked_samples=mirror.checked_samples,
-            checked_until_s=checked_until_s,
+            checked_until_s=track.time_s(last, len(last.block) - 1) if last else 0.0,
             stages=tuple(stage.name for stage in mirror.stages),
             beats=beats,
             heart_rate_bpm=60 / float(np.mean(intervals_s)) if len(intervals_s) else None,
             gaps_s=tuple(track.gaps_s()),
             distance=_distance(mirror, track.nominal_fs_hz),
             excerpt=mirror.excerpt()[0],
+            excerpt_start_s=track.time_s(first) if first else 0.0,
         )
 
     def _greet(self, manifest: dict) -> None:

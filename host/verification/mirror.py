@@ -41,6 +41,11 @@ class Mirror:
         return self._chain is not None
 
     @property
+    def on_longest_stretch(self) -> bool:
+        """Say whether the excerpt is of the stretch now being followed."""
+        return self._longest[1] is self.history
+
+    @property
     def history_is_whole(self) -> bool:
         """Say whether `history` can bring a board to the present state."""
         return self._position <= _HISTORY_SAMPLES

@@ -61,6 +61,7 @@ class ChannelReport:
     """From float64, over the excerpt."""
     excerpt: Words
     """The first lane over the longest unbroken stretch, cut to five minutes."""
+    excerpt_start_s: float
 
 
 @dataclass(frozen=True, eq=False)

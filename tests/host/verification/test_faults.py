@@ -91,6 +91,14 @@ def test_time_holds_across_a_gap_and_no_interval_spans_it(fault):
     assert np.abs(last_s[:, None] - subject.r_peaks_s(seconds - 10, seconds)).min(1).max() < 0.01
 
 
+def test_the_excerpt_is_the_longest_stretch_on_the_beats_clock():
+    result = dicrotic.verify(board=plain_board(), seconds=15, faults=[Fault("stall", 3, 2)])
+    report = result.channels["ecg"]
+    assert report.excerpt_start_s == pytest.approx(5, abs=0.1)
+    peak = round((report.beats.times_s[-2] - report.excerpt_start_s) * 250)
+    assert abs(report.excerpt[peak - 50 : peak + 50].argmax() - 50) <= 1
+
+
 @pytest.mark.parametrize("percent", [-3, 1.5, 3])
 def test_clock_error_is_measured_and_corrected(percent):
     subject = Subject(seed=5)
