@@ -9,10 +9,11 @@ import wfdb
 
 from ..errors import InputError
 from ..recording import Channel, Recording
-from ..scoring.labels import BEAT_SYMBOLS
+from .annotations import BEAT_SYMBOLS, load_annotations
 from .limits import MAX_TABLE_BYTES, check_rate, check_samples
 from .names import ANNOTATORS, signal_of
 from .source import check_file, parsing
+from .wfdb_headers import plain_record
 
 UNREADABLE = ("~", -1)
 """The symbol and subtype of the annotation that opens a stretch without a signal."""
@@ -20,8 +21,6 @@ UNREADABLE = ("~", -1)
 _BYTES_PER_SAMPLE = {"8": 1, "80": 1, "212": 1.5, "310": 4 / 3, "311": 4 / 3, "24": 3, "32": 4}
 _BYTES_PER_SAMPLE |= {"16": 2, "61": 2, "160": 2}
 _REMOTE_NAME = re.compile(r"((?:\w[\w.-]*/)+)(\w[\w-]*)(?:\.hea)?", re.ASCII)
-# wfdb never returns from a leading note that starts like these two but is neither.
-_UNKNOWN_DEFINITION = re.compile(rb"\xfc## (?!time resolution: \d|annotation type def|end of def)")
 
 
 def read_wfdb(header_path: Path) -> Recording:
@@ -32,8 +31,8 @@ def read_wfdb(header_path: Path) -> Recording:
     for segment in getattr(header, "seg_name", ()):
         if segment != "~":
             _checked_header(header_path.with_name(f"{segment}.hea"))
-    with parsing(header_path.name, "WFDB"):
-        record = wfdb.rdrecord(_record_name(header_path), smooth_frames=False)
+    with parsing(header_path.name, "WFDB"), plain_record(header_path) as name:
+        record = wfdb.rdrecord(name, smooth_frames=False)
         return Recording(header_path.stem, _channels(record))
 
 
@@ -61,23 +60,13 @@ def read_physionet(name: str) -> Recording:
 
 def read_annotations(path: Path) -> Recording:
     """Read the beats of an annotation file as intervals."""
-    check_file(path, MAX_TABLE_BYTES)
-    with parsing(path.name, "WFDB"):
-        content = path.read_bytes()
-        if not content.endswith(b"\0\0") or _UNKNOWN_DEFINITION.search(content):
-            raise ValueError("no end mark, or an unknown definition")
-        return _intervals(path.name, wfdb.rdann(_record_name(path), path.suffix[1:]))
-
-
-def _record_name(path: Path) -> str:
-    # wfdb would read a relative name such as 's3:/x' as an address.
-    return str(path.absolute().with_suffix(""))
+    return _intervals(path.name, load_annotations(path))
 
 
 def _checked_header(path: Path) -> Any:
     check_file(path, MAX_TABLE_BYTES)
-    with parsing(path.name, "WFDB"):
-        header = wfdb.rdheader(_record_name(path))
+    with parsing(path.name, "WFDB"), plain_record(path) as name:
+        header = wfdb.rdheader(name)
         _check_size(path.name, header)
         if header.n_sig and not hasattr(header, "seg_name"):
             _check_signal_files(path, header)
@@ -145,8 +134,6 @@ def _remote_annotations(record: str, folder: str) -> Any:
 
 
 def _intervals(name: str, marks: Any) -> Recording:
-    if not marks.fs:
-        raise InputError(f"{name} gives no sample rate; put the record's .hea file beside it.")
     symbols = np.array(marks.symbol, dtype=np.str_)
     beats = np.flatnonzero(np.isin(symbols, BEAT_SYMBOLS))
     if len(beats) < 2:

@@ -8,11 +8,10 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats
 from ..errors import InputError
+from ..files.annotations import BEAT_SYMBOLS, load_annotations
 from ..recording import Signal
 from .matching import TOLERANCE_S
 
-# WFDB's beat codes. The flutter wave "!" is left out: flutter is not scored.
-BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")
 _USUAL_ANNOTATORS = ("atr", "qrs", "ecg")
 
 
@@ -51,10 +50,10 @@ def read_labels(
         choices.insert(0, lead.lower())
     for extension in choices:
         for spelling in (extension, extension.upper()):
-            if Path(f"{record}.{spelling}").is_file():
-                return _read_wfdb(record, spelling)
+            if (file := Path(f"{record}.{spelling}")).is_file():
+                return _read_wfdb(file)
     raise NoLabelsError(
-        f"{path} has no labels beside it (.{', .'.join(choices)}); "
+        f"{path} has no labels beside it (.{', .'.join(dict.fromkeys(choices))}); "
         "name the extension of its WFDB annotations with --annotator."
     )
 
@@ -64,22 +63,8 @@ def _is_capnobase(path: Path) -> bool:
     return path.suffix.lower() == ".mat" and not path.with_suffix(".hea").exists()
 
 
-def _read_wfdb(record: Path, extension: str) -> Labels:
-    import wfdb
-
-    from ..files.wfdb_records import _UNKNOWN_DEFINITION
-
-    name = f"{record}.{extension}"
-    damaged = InputError(f"{name} is not a whole WFDB annotation file; copy it again.")
-    content = Path(name).read_bytes()
-    if not content.endswith(b"\0\0") or _UNKNOWN_DEFINITION.search(content):
-        raise damaged
-    try:
-        marks = wfdb.rdann(str(record.absolute()), extension)
-    except (ValueError, LookupError, TypeError) as error:
-        raise damaged from error
-    if not marks.fs:
-        raise InputError(f"{name} gives no sample rate; put the record's .hea file beside it.")
+def _read_wfdb(path: Path) -> Labels:
+    marks = load_annotations(path)
     times_s = marks.sample / marks.fs
     symbols = np.array(marks.symbol, dtype=np.str_)
     is_beat = np.isin(symbols, BEAT_SYMBOLS)

@@ -108,7 +108,7 @@ def test_annotations_keep_their_symbols():
     assert (recording.rr_symbols, recording.rr_start_s) == (("N", "V", "N"), 0.5)
     np.testing.assert_allclose(recording.rr_s, [0.8, 0.6])
     patch("rec.atr", b"time", b"tame")
-    with pytest.raises(InputError, match="not valid WFDB"):
+    with pytest.raises(InputError, match="not a whole WFDB"):
         read("rec.atr")
 
 
