@@ -103,9 +103,11 @@ def _named(recording: Recording, wanted: str) -> Channel:
 
 
 def _best(recording: Recording, signal: Signal | None) -> Channel:
-    for kind in (signal,) if signal else ("ecg", "ppg", "pressure"):
-        fitting = [each for each in recording.channels if each.signal == kind]
-        fitting = [each for each in fitting if _varies(each)] or fitting
+    kinds = (signal,) if signal else ("ecg", "ppg", "pressure")
+    marked = [each for each in recording.channels if each.signal in kinds]
+    marked = [each for each in marked if _varies(each)] or marked
+    for kind in kinds:
+        fitting = [each for each in marked if each.signal == kind]
         if fitting and kind == "ppg":
             return _clearest(fitting)
         if fitting:
@@ -148,10 +150,8 @@ def _notes(recording: Recording, chosen: Channel) -> list[str]:
         )
     missing = np.count_nonzero(np.isnan(chosen.samples))
     if missing == len(chosen.samples):
-        raise InputError(
-            f"Channel {chosen.name} of {recording.name} holds no numbers; pick another with "
-            "--channel."
-        )
+        remedy = "pick another with --channel" if others else "record or export it again"
+        raise InputError(f"Channel {chosen.name} of {recording.name} holds no numbers; {remedy}.")
     if missing:
         notes.append(f"{missing / chosen.fs_hz:.3g} s of it are missing and count as gaps.")
     return notes

@@ -147,7 +147,7 @@ def _as_intervals(
         return None
     if not names.is_interval(name) and not intervals.could_be_intervals(values):
         raise InputError(
-            f"{name} gives no sample rate and looks like a waveform; add --fs, "
+            f"{name} gives no sample rate and may be a waveform; add --fs, "
             "or --channel rr if it lists beat intervals."
         )
     found = intervals.from_values(name, title, values)

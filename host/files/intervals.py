@@ -11,6 +11,11 @@ _USUAL_INTERVALS_S = (0.25, 2.5)
 _UNITS_S = (1.0, 1e-3)
 _LATE_S = 3.0
 _VALUES_JUDGED = 20_000
+# Outside these lie the middles of 10- and 12-bit converters, and few resting hearts.
+_RESTING_MS = (530, 1600)
+_STUCK_COUNTS = (255, 511, 512, 1023, 1024, 2047, 2048)
+_LONG_LIST = 1000
+_QRS_WIDTHS = (2, 3, 5, 8, 12)
 
 
 def usual_unit_s(values: Floats) -> float | None:
@@ -41,7 +46,11 @@ def could_be_intervals(values: Floats) -> bool:
     wide = high - low > 0.5 * middle
     slow_wave = growth[3:].max() > 2.8
     complexes = growth[:3].max() > 1.5 and _spikes_recur(known)
-    return not (slow_wave or complexes or (wide and growth.max() > 2.6))
+    if slow_wave or complexes or (wide and growth.max() > 2.6) or _rests_on_odd_level(known):
+        return False
+    # Premature, missed and false beats may recur too, but spoil only one or two values.
+    calm = np.median(np.lib.stride_tricks.sliding_window_view(known, 5), axis=1)
+    return not any(_bumps_recur(calm, width) for width in _QRS_WIDTHS)
 
 
 def match_times(values: Floats, times: Floats) -> bool:
@@ -86,6 +95,32 @@ def _spikes_recur(values: Floats) -> bool:
     if len(distances) < 5 or len(steep) > 0.1 * len(values):
         return False
     return bool(np.median(np.abs(distances / np.median(distances) - 1)) < 0.1)
+
+
+def _bumps_recur(values: Floats, width: int) -> bool:
+    """Tell bumps of about this many samples at even distances. Averaging lifts them from noise."""
+    means = np.convolve(values, np.ones(width) / width, "valid")
+    bends = np.abs(2 * means[width:-width] - means[: -2 * width] - means[2 * width :])
+    high = np.flatnonzero(bends > 0.7 * np.quantile(bends, 0.995))
+    distances = np.diff(high[np.diff(high, prepend=-np.inf) > max(20, 8 * width)])
+    if len(distances) < 8 or len(high) > 0.05 * len(values):
+        return False
+    # A few distances can be even by chance.
+    allowed = 0.12 * min(1, len(distances) / 20)
+    stands_out = np.median(bends[high]) > 5 * np.median(bends)
+    return bool(stands_out and np.median(np.abs(distances / np.median(distances) - 1)) < allowed)
+
+
+def _rests_on_odd_level(values: Floats) -> bool:
+    """Tell many whole numbers that keep to a level at which a heart would not stay."""
+    level = np.median(values)
+    if level in _STUCK_COUNTS and np.mean(values == level) > 0.9:
+        return True
+    low, high = _RESTING_MS
+    if len(values) < _LONG_LIST or low <= level <= high or level < 10 or np.any(values % 1):
+        return False
+    levels = np.median(values[: len(values) // 50 * 50].reshape(-1, 50), axis=1)
+    return bool(level > high or np.ptp(np.quantile(levels, [0.1, 0.9])) < 0.1 * level)
 
 
 def _time_unit_s(rr_s: Floats, times: Floats) -> float | None:

@@ -112,6 +112,8 @@ def _read_file(path: Path, request: Request) -> Recording:
                 f"{path.name} does not begin as a {path.suffix} file must; copy it again, or "
                 "rename it if it is text."
             )
+        if arrays := containers.load_json(path):
+            return from_arrays(path.name, arrays, request)
         return read_polar(path) if is_polar(path) else read_text(path, request)
     if not is_gzipped(path):
         return _read_binary(path, path.name, start, request)

@@ -32,7 +32,7 @@ _PLAIN_CHARACTERS |= {ord("\u2212"): "-", ord("\ufeff"): ""}
 def check_file(path: Path, limit_bytes: int = MAX_BYTES) -> None:
     """Refuse what is missing, empty, too large or no file."""
     if path.is_dir():
-        raise InputError(f"{path} is a folder; name a file in it.")
+        raise InputError(f"{path} is a folder; name a file in it, or run dicrotic batch on it.")
     if not path.exists():
         raise InputError(f"{path} does not exist; check the path.")
     if not path.is_file():

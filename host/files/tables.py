@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
+from .footers import is_summary
 from .limits import MAX_TABLE_BYTES
 from .names import are_units
 from .source import parsing, text_blocks
@@ -22,6 +23,8 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*(?!\1)([.,]\d
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DECIMAL_COMMA = re.compile(r"[+-]?[\d.]*,\d+([eE][+-]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+([eE][+-]?\d+)?")
+_ALWAYS_FOOTERS = {"total", "totals", "grand total", "sum", "average", "mean"}
+_REMARK_WORDS = 4
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Table:
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:
-    """Read a table in any encoding and with any separator, past titles, comments and blanks."""
+    """Read a table in any encoding and with any separator, past titles, blanks and footers."""
     file = Path(path)
     text = "".join(text_blocks(file, MAX_TABLE_BYTES))
     with parsing(file.name, "CSV"):
@@ -78,6 +81,8 @@ def read_table(path: str | os.PathLike[str]) -> Table:
     start = _first_data_row(body)
     header = body[start - 1] if start else [""] * max(map(len, body))
     start += start < len(body) and _is_unit_row(body[start])
+    while len(body) > start + 1 and _is_footer(body[-1], len(header)):
+        del body[-1], lines[-1]
     for line, cells in zip(lines[start:], body[start:], strict=True):
         if len(cells) > len(header):
             raise InputError(
@@ -153,6 +158,14 @@ def _fit(text: str, separator: str) -> float:
 
 def _is_unit_row(cells: list[str]) -> bool:
     return are_units(cells) and not re.search(r"\d", "".join(cells))
+
+
+def _is_footer(cells: list[str], width: int) -> bool:
+    """Tell a total or a remark. In a full row, a word such as Max may be a name."""
+    filled = [cell for cell in cells if cell]
+    if len(filled) >= width:
+        return filled[0].casefold().rstrip(":") in _ALWAYS_FOOTERS
+    return is_summary(filled[0]) or (len(filled) == 1 and len(filled[0].split()) >= _REMARK_WORDS)
 
 
 def _first_data_row(rows: list[list[str]]) -> int:

@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..recording import Recording
 from .cells import clock_s, is_number, number, split_cells
 from .columns import Column, Request, from_columns
+from .footers import without_footer
 from .intervals import could_be_intervals
 from .layout import Layout, find_layout
 from .limits import check_samples
@@ -28,6 +29,7 @@ _STATED_RATE = re.compile(
 _STATED_INTERVAL = re.compile(r"sample interval.*\n'?(0\.\d*[1-9]\d*) sec", re.IGNORECASE)
 _LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
 _PRINTED = re.compile(r"^(?:b'|[(\[])(-?\d[^()\[\]'\\]*)(?:\\[rn])*[')\]]$")
+_HEXADECIMAL = re.compile(r"\s*(?:0x[\da-f].*|[\da-f]{2,8}\s*)", re.IGNORECASE)
 _HIGH_COUNT = 10_000
 _BANNER_LINES = 100
 _MAX_MESSAGES_A_ROW = 3
@@ -44,6 +46,7 @@ def read_text(path: Path, request: Request) -> Recording:
     parser: Parser | None = Labelled.recognise(lines)
     banner = lines[:_BANNER_LINES]
     if parser is None:
+        _refuse_hexadecimal(path.name, lines)
         layout = find_layout(lines)
         if layout is None:
             raise InputError(f"{path.name} holds no rows of numbers; check that it is a recording.")
@@ -58,7 +61,11 @@ def read_text(path: Path, request: Request) -> Recording:
             return from_columns(path.name, [Column(_list_title(banner), values)], request, notes)
         parser = Delimited(layout)
     columns = _columns(path.name, chain([first], blocks), parser, stamped)
-    if len(parser.titles) == 1 and not is_time(parser.titles[0]):
+    stated_hz = _stated_rate_hz("\n".join(banner))
+    if parser.titles == [""] and _opens_with_date_and_rate(values := columns[0].values):
+        notes.append("The first two lines are a date and a rate, as Empatica writes them.")
+        stated_hz, columns = float(values[1]), [Column("", values[2:])]
+    elif len(parser.titles) == 1 and not is_time(parser.titles[0]):
         _blank_cut_start(columns[0].values, notes)
     if parser.skipped > _MAX_MESSAGES_A_ROW * len(columns[0].values):
         raise InputError(
@@ -66,7 +73,7 @@ def read_text(path: Path, request: Request) -> Recording:
         )
     if parser.skipped:
         notes.append(f"Lines of text skipped among the samples: {parser.skipped:,}.")
-    return from_columns(path.name, columns, request, notes, _stated_rate_hz("\n".join(banner)))
+    return from_columns(path.name, columns, request, notes, stated_hz)
 
 
 def _line_blocks(blocks: Iterator[str], notes: list[str]) -> Iterator[list[str]]:
@@ -82,7 +89,7 @@ def _line_blocks(blocks: Iterator[str], notes: list[str]) -> Iterator[list[str]]
         else:
             lines.append(block)
     if lines:
-        yield lines
+        yield without_footer(lines, notes)
 
 
 def _is_cut(last: str, before: list[str]) -> bool:
@@ -105,9 +112,25 @@ def _mostly(pattern: re.Pattern[str], lines: list[str]) -> bool:
     return 2 * sum(bool(pattern.match(line)) for line in judged) > len(judged)
 
 
+def _refuse_hexadecimal(name: str, lines: list[str]) -> None:
+    """Some such counts read as decimal numbers, and the others would pass for gaps."""
+    counts = [line for line in lines[:2000] if _HEXADECIMAL.fullmatch(line)]
+    lettered = sum(bool(re.search("[a-dfx]", line, re.IGNORECASE)) for line in counts)
+    if lettered > max(10, 0.1 * len(lines[:2000])):
+        raise InputError(
+            f"{name} holds hexadecimal counts; log or convert them as decimal numbers."
+        )
+
+
 def _unwrapped(lines: list[str]) -> list[str]:
     """Strip what Python prints around a tuple, a list or bytes."""
     return [_PRINTED.sub(r"\1", line) for line in lines] if _mostly(_PRINTED, lines) else lines
+
+
+def _opens_with_date_and_rate(values: Floats) -> bool:
+    if len(values) < _LINES_COMPARED or not (1e9 < values[0] < 4e9 and values[1] % 1 == 0):
+        return False
+    return bool(1 <= values[1] <= 1000 and np.abs(values[2:_LINES_COMPARED]).max() < 1e6)
 
 
 def _blank_cut_start(values: Floats, notes: list[str]) -> None:

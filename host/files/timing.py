@@ -11,7 +11,7 @@ from ..errors import InputError
 from . import names
 from .limits import check_rate, check_samples
 
-_UNIT_NAMES = {60.0: "minutes", 1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}
+_UNIT_NAMES = {60.0: "minutes", 1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns", 86_400.0: "days"}
 # Units are a thousand apart, so exactly one puts the rate in this range.
 _USUAL_RATES_HZ = (4.0, 4000.0)
 # A day, half a day, an hour, and the counters of Arduino and MicroPython.
@@ -65,6 +65,11 @@ def fit_grid(name: str, title: str, stamps: Floats, expected_hz: float | None) -
     rows, usable = len(stamps), _usable_rows(stamps)
     stamps = stamps[usable]
     steps = np.diff(stamps)
+    if len(steps) > 1 and not steps.any():
+        raise InputError(
+            f"The timestamps of {name} are all the same, as when a spreadsheet rounds them; "
+            "export every digit, or add --fs."
+        )
     if np.count_nonzero(steps > 0) <= 4 * np.count_nonzero(steps < 0):
         raise InputError(
             f"The timestamps of {name} do not rise; sort the rows by time, or add --fs."
@@ -157,7 +162,7 @@ def _in_bursts(steps: Floats) -> bool:
 
 def _unit_s(name: str, step: float, expected_hz: float | None) -> float:
     low, high = (expected_hz / 30, expected_hz * 30) if expected_hz else _USUAL_RATES_HZ
-    for unit_s in (1.0, 1e-3, 1e-6, 1e-9):
+    for unit_s in (1.0, 1e-3, 1e-6, 1e-9, 86_400.0):
         if low * step * unit_s < 1 <= high * step * unit_s:
             return unit_s
     raise InputError(f"The times in {name} step by {step:g}, which fits no unit; add --fs.")

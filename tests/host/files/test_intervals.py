@@ -3,6 +3,8 @@ import pytest
 
 from dicrotic import InputError
 from dicrotic.files import read, read_channel
+from support.ecg import make_ecg, rhythm
+from support.rhythms import resting
 
 RR_MS = np.round(900 + 90 * np.random.default_rng(3).standard_normal(155)).astype(int)
 TIMES_S = np.cumsum(RR_MS) / 1000
@@ -31,6 +33,8 @@ LISTS = {
     "beat times": "0\n" + joined("{t:.3f}"),
     "our own beats": "time_s,good\n0,1\n" + joined("{t:.4f},1"),
     "cut last line": joined("{}") + "\n8",
+    "totals": "beat,RR\n" + joined("{t:.3f},{}") + "\nTotal,139000\n,\nAverage,900\n",
+    "remarks": joined("{}") + "\nMean RR 900 ms\nCount: 155",
     "Polar": POLAR.format(238) + joined("{}", "\r\n"),
 }
 
@@ -81,3 +85,22 @@ def test_what_a_list_cannot_give_is_said(saved):
         read(saved(POLAR.format(5) + "70\n71\n"))
     with pytest.raises(InputError, match="neither in s nor in ms"):
         read(saved("rr\n70\n72\n71\n"))
+
+
+@pytest.mark.parametrize(("level", "fs_hz"), [(340, 100), (512, 125), (1000, 360), (2048, 250)])
+def test_a_noisy_ecg_in_counts_is_a_question(saved, level, fs_hz):
+    millivolts, _ = make_ecg(rhythm(70, 35), fs_hz, noise=0.12)
+    with pytest.raises(InputError, match=r"--fs.*--channel rr"):
+        read(saved("\n".join(f"{level + 100 * value:.0f}" for value in millivolts)))
+
+
+def test_a_stuck_converter_is_a_question_and_a_paced_heart_is_not(saved):
+    with pytest.raises(InputError, match="--fs"):
+        read(saved("1023\n" * 300))
+    assert len(read(saved("1000\n" * 300)).rr_s) == 300
+
+
+def test_evenly_spaced_missed_beats_are_no_complexes(saved):
+    rr_s = resting(900)
+    rr_s[::50] *= 2
+    np.testing.assert_allclose(read(saved("\n".join(map(str, rr_s)))).rr_s, rr_s)

@@ -62,3 +62,13 @@ def test_messages_name_the_line_and_the_column(table):
 )
 def test_numbers(cell, decimal_comma, value):
     assert parse_number(cell, decimal_comma) == value
+
+
+@pytest.mark.parametrize(
+    "footer",
+    ["Total,,300", "TOTAL,0,300\n,,\nMean,,150", "Exported 2024", "Times are from a watch"],
+)
+def test_a_footer_is_no_row(table, footer):
+    found = table(f"name,start,end\nrest,0,100\nmax,100,300\n{footer}\n")
+    assert [row[0] for row in found.rows] == ["rest", "max"]
+    assert found.lines == (2, 3)
