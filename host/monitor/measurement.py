@@ -1,0 +1,106 @@
+"""The guided measurement: collect for 60 or 120 s, then score it as `analyze --protocol` does."""
+
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from ..analysis import Analysis, Options, analyze
+from ..errors import InputError
+from ..hrv import Norm, find_norm
+from ..hrv.measures import MEASURES
+from ..hrv.norms import AGES_YEARS, Sex
+from ..recording import Recording
+from .channels import BOARD, LiveChannel
+from .traces import Piece
+
+
+class Measurement:
+    """The analysis runs in a thread of its own, so that the board is still read meanwhile."""
+
+    def __init__(
+        self,
+        channel: LiveChannel,
+        start_s: float,
+        seconds: int,
+        age_years: int,
+        sex: Sex,
+        norms: Sequence[Norm],
+    ) -> None:
+        if not AGES_YEARS[0] <= age_years <= AGES_YEARS[1]:
+            raise InputError(f"The age is out of range; give 1 to {AGES_YEARS[1]} years.")
+        self._options = Options(
+            protocol_s=seconds,
+            detector="default" if channel.detector == BOARD else channel.detector,
+            norm=find_norm(norms, age_years, sex) if norms else None,
+        )
+        self._channel, self._start_s, self._seconds = channel, start_s, seconds
+        self._terms = {"seconds": seconds, "age_years": age_years, "sex": sex}
+        self._pieces: list[Piece] = []
+        self._elapsed_s = 0.0
+        self._outcome: Future[dict[str, Any]] | None = None
+
+    def add(self, signal: str, piece: Piece) -> None:
+        """Take samples."""
+        inside = 0 <= piece.start_s - self._start_s < self._seconds
+        if inside and signal == self._channel.signal and self._outcome is None:
+            self._pieces.append(piece)
+
+    def advance(self, now_s: float) -> None:
+        """Move the clock on, and begin the analysis when the time is up."""
+        self._elapsed_s = max(now_s - self._start_s, self._elapsed_s)
+        if self._elapsed_s >= self._seconds and self._outcome is None:
+            worker = ThreadPoolExecutor(1)
+            self._outcome = worker.submit(self._score)
+            worker.shutdown(wait=False)
+
+    def interrupt(self) -> None:
+        """End a measurement whose source has gone."""
+        if self._outcome is None:
+            self._outcome = Future()
+            self._outcome.set_result(
+                _retry(f"The source stopped after {self._elapsed_s:.0f} of {self._seconds} s.")
+            )
+
+    def describe(self) -> dict[str, Any]:
+        """Give the stage, and the progress or the result."""
+        terms = self._terms | {"signal": self._channel.signal}
+        if self._outcome is None:
+            return terms | {"stage": "collecting", "elapsed_s": self._elapsed_s}
+        return terms | (self._outcome.result() if self._outcome.done() else {"stage": "processing"})
+
+    def _score(self) -> dict[str, Any]:
+        pieces, self._pieces = self._pieces, []
+        if not pieces:
+            return _retry("No samples arrived; check the board and its cable.")
+        channel = self._channel.as_channel(pieces, self._start_s)
+        # A silence at the end counts against the measurement like any other gap.
+        missing = max(round(self._seconds * channel.fs_hz) - len(channel.samples), 0)
+        channel = replace(channel, samples=np.append(channel.samples, np.full(missing, np.nan)))
+        try:
+            analysis = analyze(Recording("The measurement", (channel,)), self._options)
+        except InputError as error:
+            return _retry(str(error))
+        if analysis.stress is None:
+            return _retry(analysis.reasons["stress"])
+        return {
+            "stage": "done",
+            "stress": asdict(analysis.stress),
+            "coverage_percent": analysis.cleaned.coverage_percent,
+            "measures": _table(analysis),
+        }
+
+
+def _retry(reason: str) -> dict[str, Any]:
+    return {"stage": "retry", "reason": reason}
+
+
+def _table(analysis: Analysis) -> list[dict[str, Any]]:
+    means = {name: each.group_mean for name, each in (analysis.norms or {}).items()}
+    return [
+        {"label": label, "value": value, "unit": unit, "group_mean": means.get(name)}
+        for name, (label, unit) in MEASURES.items()
+        if (value := getattr(analysis.hrv, name)) is not None
+    ]

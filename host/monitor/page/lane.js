@@ -1,0 +1,64 @@
+// One trace: which samples are in view, and the scale that fits them.
+
+const SLICE_S = 2;
+// An artefact or a step of the LED current may run off the lane rather than flatten the beats.
+const MOST_USUAL_SPANS = 2;
+const LEAST_SPAN_COUNTS = 8;
+const EASING = 0.15;
+
+/** Join a lane's pieces into runs of times and values, one run between each two gaps. */
+export function runsOf(lane, entries, fromS, toS) {
+  const runs = [];
+  for (const { kind, signal, rows, time_s, fs_hz, joined } of entries) {
+    if (kind !== "samples" || signal !== lane.signal) continue;
+    if (!joined || !runs.length) runs.push({ times: [], values: [], startS: time_s });
+    const run = runs.at(-1);
+    const counts = rows[lane.row];
+    run.endS = time_s + counts.length / fs_hz;
+    if (run.endS < fromS || time_s > toS) continue;
+    counts.forEach((count, i) => {
+      run.times.push(time_s + i / fs_hz);
+      run.values.push(lane.inverted ? -count : count);
+    });
+  }
+  return runs;
+}
+
+/** Give the start and end of each gap, with a silence that has not ended. */
+export function gapsOf(runs, toS, silenceS) {
+  const gaps = runs.slice(1).map((run, i) => [runs[i].endS, run.startS]);
+  const lastS = runs.at(-1)?.endS ?? toS;
+  return lastS < toS - silenceS ? [...gaps, [lastS, toS]] : gaps;
+}
+
+export function valueAt(runs, timeS) {
+  const run = runs.find(({ times }) => times[0] <= timeS && timeS <= times.at(-1));
+  return run?.values[run.times.findIndex((each) => each >= timeS)];
+}
+
+/** Give the lowest and highest value to show, eased from the `last` ones. */
+export function rangeOf(runs, toS, last) {
+  const slices = sliceRanges(runs, toS);
+  if (!slices.length) return last;
+  const spans = slices.map(([low, high]) => high - low).filter((span) => span >= LEAST_SPAN_COUNTS);
+  const usual = spans.sort((a, b) => a - b)[(spans.length - 1) >> 1] ?? LEAST_SPAN_COUNTS;
+  const middle = (slices[0][0] + slices[0][1]) / 2;
+  const reach = Math.max(MOST_USUAL_SPANS * usual, slices[0][1] - middle);
+  const near = slices.filter(([low, high]) => low >= middle - reach && high <= middle + reach);
+  const low = Math.min(middle - usual / 2, ...near.map((slice) => slice[0]));
+  const high = Math.max(middle + usual / 2, ...near.map((slice) => slice[1]));
+  return last ? [low, high].map((bound, i) => last[i] + EASING * (bound - last[i])) : [low, high];
+}
+
+/** Give the lowest and highest value of each few seconds, the newest first. */
+function sliceRanges(runs, toS) {
+  const slices = [];
+  for (const { times, values } of runs) {
+    values.forEach((value, i) => {
+      const slice = (slices[Math.max(Math.floor((toS - times[i]) / SLICE_S), 0)] ??= [value, value]);
+      slice[0] = Math.min(slice[0], value);
+      slice[1] = Math.max(slice[1], value);
+    });
+  }
+  return slices.filter(Boolean);
+}
