@@ -11,9 +11,10 @@ from ..capture import is_capture
 from ..files import read_channel
 from ..hw_sim.targets.board import SimulatedBoard
 from ..link.decoder import Received
+from ..link.frames import HostTime, encode_host_time
 from ..link.ports import Port
 from ..link.session import Session
-from ..recorder.sources import open_source
+from ..recorder.sources import Source, open_source
 from ..targets import SIMULATED, board_for, open_serial, simulate
 from ..verification import inputs
 from .replay import Replay
@@ -21,6 +22,7 @@ from .settings import Settings
 
 DEFAULT_TARGET = "micropython"
 _STEP_S = 0.1
+_MARK_EVERY_S = 1
 _PORT_NAME = re.compile(r"\w+://|/dev/|\\\\\.\\|COM\d+$", re.IGNORECASE)
 
 
@@ -111,9 +113,29 @@ def open_port(url: str, settings: Settings) -> Connection:
         source.stop()
         port.close()
 
+    poll = source.poll if isinstance(source, Session) else _with_time_marks(source, port)
     return Connection(
-        kind="port", label=url, poll=source.poll, elapsed_s=port.elapsed_s, close=close, port=port
+        kind="port", label=url, poll=poll, elapsed_s=port.elapsed_s, close=close, port=port
     )
+
+
+def time_mark(now_s: float) -> Received:
+    """Make a frame that holds the host's time."""
+    return Received(HostTime(now_s), encode_host_time(now_s))
+
+
+def _with_time_marks(source: Source, port: Port) -> Callable[[], list[Received]]:
+    """Add the marks that a session adds by itself, by which a timeline unwraps clock stamps."""
+    marked_s = -math.inf
+
+    def poll() -> list[Received]:
+        nonlocal marked_s
+        if port.elapsed_s() - marked_s < _MARK_EVERY_S:
+            return source.poll()
+        marked_s = port.elapsed_s()
+        return [time_mark(marked_s), *source.poll()]
+
+    return poll
 
 
 def _on_bench(

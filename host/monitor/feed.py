@@ -9,12 +9,12 @@ from ..link.decoder import Received
 from ..link.frames import Hello, HostTime
 from .bench import describe_bench
 from .channels import LiveChannel
-from .connection import Connection
+from .connection import Connection, time_mark
 from .journal import Excerpt
 from .library import Library
 from .measurement import Measurement
 from .settings import Settings
-from .take import Take, time_mark
+from .take import Take
 from .view import View
 
 _REVIEW_EVERY_S = 0.5
@@ -32,6 +32,7 @@ class Feed:
         self._settings, self._library = settings, library
         self._view: View | None = None
         self._take: Take | None = None
+        self._mark = time_mark(source.elapsed_s())
         self._greeting: list[Received] = []
         self._figures: dict[str, Any] | None = None
         self._heard_s = self._reviewed_s = source.elapsed_s()
@@ -136,15 +137,16 @@ class Feed:
 
     def _add(self, received: Received, now_s: float) -> None:
         frame = received.frame
-        if not isinstance(frame, HostTime):
+        if isinstance(frame, HostTime):
+            self._mark = received
+        else:
             self._heard_s = now_s
         if isinstance(frame, Hello) and not (self._view and self._view.manifest == frame.manifest):
             # The first hello, or the board was flashed anew.
             self._end_work()
             self._view = View(frame.manifest, self.source, self._settings.board)
-            self._greeting = [time_mark(now_s), received]
-            if self.source.kind != "capture":
-                self._view.add(HostTime(now_s))
+            self._greeting = [self._mark, received]
+            self._view.add(self._mark.frame)
         if self._view and (samples := self._view.add(frame)) and self._measurement:
             self._measurement.add(*samples)
 

@@ -69,7 +69,10 @@ class Measurement:
         terms = self._terms | {"signal": self._channel.signal}
         if self._outcome is None:
             return terms | {"stage": "collecting", "elapsed_s": self._elapsed_s}
-        return terms | (self._outcome.result() if self._outcome.done() else {"stage": "processing"})
+        if not self._outcome.done():
+            return terms | {"stage": "processing"}
+        failure = self._outcome.exception()
+        return terms | (_retry(str(failure)) if failure else self._outcome.result())
 
     def _score(self) -> dict[str, Any]:
         pieces, self._pieces = self._pieces, []
@@ -79,10 +82,7 @@ class Measurement:
         # A silence at the end counts against the measurement like any other gap.
         missing = max(round(self._seconds * channel.fs_hz) - len(channel.samples), 0)
         channel = replace(channel, samples=np.append(channel.samples, np.full(missing, np.nan)))
-        try:
-            analysis = analyze(Recording("The measurement", (channel,)), self._options)
-        except InputError as error:
-            return _retry(str(error))
+        analysis = analyze(Recording("The measurement", (channel,)), self._options)
         if analysis.stress is None:
             return _retry(analysis.reasons["stress"])
         return {

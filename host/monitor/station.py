@@ -129,7 +129,8 @@ class Station:
 
     def _publish(self, idle_status: str = "stopped") -> None:
         feed, choice = self._feed, self._choice
-        state = feed.describe() if feed else {"status": idle_status, "problem": self._problem}
+        state: dict[str, Any] = {"status": idle_status, "problem": self._problem}
+        state |= feed.describe() if feed else {}
         state["source"] = {"key": choice.key, "label": choice.label} if choice else None
         state["speed"] = 1 if feed and feed.source.kind == "port" else self.settings.speed
         self._published = state, feed.excerpt() if feed else Excerpt()

@@ -5,8 +5,8 @@ from typing import Any
 from ..capture import SUFFIX, CaptureWriter
 from ..firmware import protocol
 from ..link.decoder import Received
-from ..link.frames import Hello, HostTime, encode_host_time
-from .connection import Connection
+from ..link.frames import Hello
+from .connection import Connection, time_mark
 from .library import Library
 
 _ASK_EVERY_S = 0.5
@@ -66,8 +66,3 @@ class Take:
         assert self._source.port
         self._asked_s = self._source.elapsed_s()
         self._source.port.write(bytes([protocol.START]))
-
-
-def time_mark(now_s: float) -> Received:
-    """Make a frame that holds the host's time."""
-    return Received(HostTime(now_s), encode_host_time(now_s))

@@ -60,7 +60,9 @@ def monitor(
         Literal["auto", "frames", "legacy", "text"],
         typer.Option("--format", help="What a port speaks, as for record."),
     ] = "auto",
-    baud: Annotated[int | None, typer.Option(min=300, help="A port's speed, as for record.")] = None,
+    baud: Annotated[
+        int | None, typer.Option(min=300, help="A port's speed, as for record.")
+    ] = None,
     columns: Annotated[str | None, typer.Option(help="A sketch's numbers, as for record.")] = None,
     channel: ChannelOption = None,
     signal: SignalOption = None,
