@@ -34,7 +34,7 @@ def _about(station: Station) -> dict[str, Any]:
     board = station.settings.board
     return {
         "folder": str(station.library.folder),
-        "faults": bench.FAULTS,
+        "faults": {name: bench.explain_fault(name) for name in bench.FAULTS},
         "formats": FORMATS,
         "classes": dict(zip(CLASSES, DESCRIPTIONS, strict=True)),
         "has_norms": bool(station.settings.norms),

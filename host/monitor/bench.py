@@ -1,5 +1,6 @@
 """The controls of a simulated board."""
 
+import re
 from typing import Any
 
 from ..errors import InputError
@@ -9,8 +10,16 @@ from ..hw_sim.targets.board import SimulatedBoard
 HEART_RATES_BPM = (30, 220)
 NOISE_LEVELS = (0, 100)
 FAULT_LENGTHS_S = (0.1, 120)
-# The others are flaws of the hardware, which hold from power-on.
-FAULTS = {name: text for name, text in FAULT_NAMES.items() if Fault(name, 1, 1).span_us[0]}
+# The other faults are flaws of the hardware, which hold from power-on.
+FAULTS = [name for name in FAULT_NAMES if Fault(name, 1, 1).span_us[0]]
+
+
+def explain_fault(name: str) -> str:
+    """Say what a fault does at its default amount, which is the one that the page injects."""
+    amount = Fault(name, 0, 0).strength
+    text = re.sub(r"; with AMOUNT.*", ".", FAULT_NAMES[name])
+    text = re.sub(r"[Aa] share AMOUNT", f"{100 * amount:g} %", text)
+    return text.replace("AMOUNT", f"{amount:g}")
 
 
 def describe_bench(board: SimulatedBoard) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """One sampled channel as the page shows it: its lanes, its beats and what the board reports."""
 
+import math
 from collections import Counter
 from contextlib import suppress
 from typing import Any
@@ -20,7 +21,8 @@ from .traces import Piece, Trace, lay_out
 BOARD = "board"
 _LANE_LABELS = {"ecg": "ECG", "ir": "Infrared", "red": "Red"}
 # The host detects in a window, near whose ends a beat may still move.
-_UNSETTLED_S = 0.7
+_UNSETTLED_S = 1
+_OVERLAP_S = 0.1
 _SHORTEST_WINDOW_S = 4
 _OXIMETRY_STALE_S = 10
 _FEWEST_DELINEATED = 3
@@ -42,6 +44,7 @@ class LiveChannel:
         self.classes: Counter[str] = Counter()
         self._journal, self._name = journal, name
         self._pulse_down = True if signal == "ppg" and setup.get("raw", True) else None
+        self._settled_s = -math.inf
         self._contact: Contact | None = None
         self._oximetry: tuple[float, Oximetry] | None = None
 
@@ -104,10 +107,11 @@ class LiveChannel:
         start_s, end_s = pieces[0].start_s, pieces[-1].end_s
         if end_s - start_s < _SHORTEST_WINDOW_S:
             return
+        first_s, self._settled_s = self._settled_s - _OVERLAP_S, end_s - _UNSETTLED_S
         with suppress(InputError):
             beats = channel_beats(self.as_channel(pieces, start_s), self.detector)
             for time_s, good in zip(beats.times_s + start_s, beats.good, strict=True):
-                if time_s < end_s - _UNSETTLED_S:
+                if first_s < time_s < self._settled_s:
                     self._mark(Beat(float(time_s), bool(good)))
 
     def quality(self, now_s: float) -> str:

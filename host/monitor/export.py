@@ -10,7 +10,7 @@ from ..files import pick_channel
 from ..files.writing import write
 from .library import plain_name
 
-FORMATS = {"csv": "CSV", "edf": "EDF+", "hea": "WFDB (zip)", "mat": "MATLAB", "txt": "RR list"}
+FORMATS = {"csv": "CSV", "edf": "EDF+", "hea": "WFDB", "mat": "MATLAB", "txt": "RR list"}
 
 
 def export(capture: Path, suffix: str, folder: Path) -> Path:

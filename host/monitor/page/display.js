@@ -1,8 +1,8 @@
 // Keep the scope drawn; pause it, and save a picture of it.
 
-import { post } from "./api.js";
-import { byId, on, toast, write } from "./dom.js";
+import { byId, on, write } from "./dom.js";
 import { Scope } from "./scope.js";
+import { saveSnapshot } from "./snapshot.js";
 
 const FRAME_MS = 30;
 
@@ -31,13 +31,7 @@ export function display(stream, onSaved) {
   }
 
   on(byId("pause"), "click", () => setPaused(!paused));
-  on(byId("snapshot"), "click", async () => {
-    const png = await new Promise((resolve) => canvas.toBlob(resolve));
-    const label = new URLSearchParams({ label: state.source?.label ?? "" });
-    const { name } = await post(`/api/snapshot?${label}`, png, "image/png");
-    toast(`Saved ${name}`);
-    await onSaved();
-  });
+  on(byId("snapshot"), "click", () => saveSnapshot(canvas, state.source?.label ?? "").then(onSaved));
   requestAnimationFrame(draw);
 
   return (latest) => {

@@ -33,7 +33,10 @@ export function gapsOf(runs, toS, silenceS) {
 
 export function valueAt(runs, timeS) {
   const run = runs.find(({ times }) => times[0] <= timeS && timeS <= times.at(-1));
-  return run?.values[run.times.findIndex((each) => each >= timeS)];
+  if (!run) return undefined;
+  const after = run.times.findIndex((each) => each >= timeS);
+  const beforeIsNearer = timeS - run.times[after - 1] < run.times[after] - timeS;
+  return run.values[beforeIsNearer ? after - 1 : after];
 }
 
 /** Give the lowest and highest value to show, eased from the `last` ones. */

@@ -39,13 +39,13 @@ export function vitals(about) {
 function showRate(channels) {
   const rated = Object.entries(channels).filter(([, channel]) => channel.heart_rate_bpm);
   const [signal, channel] = rated.find(([, each]) => each.quality === "good") ?? rated[0] ?? [];
-  write(byId("rate"), figure(channel?.heart_rate_bpm));
+  write(byId("rate"), figure(channel?.heart_rate_bpm), channel ? "" : "muted");
   write(byId("rate-note"), signal ? `From the ${signal.toUpperCase()}` : "No reading");
 }
 
 function showOxygen(reading, kind) {
-  const absence = kind === "file" ? "Not from a file" : "No reading";
-  write(byId("spo2"), figure(reading?.spo2_percent));
+  const absence = kind === "file" ? "None for a file" : "No reading";
+  write(byId("spo2"), figure(reading?.spo2_percent), reading ? "" : "muted");
   write(byId("spo2-note"), reading ? `Perfusion ${figure(reading.perfusion_percent, 1)} %` : absence);
 }
 
@@ -67,8 +67,9 @@ function showGaps(channels) {
 function showProof(proof, live) {
   const lapsed = !proof || (proof.state === "exact" && !live);
   const [verdict, tone] = VERDICTS[lapsed ? "waiting" : proof.state];
-  const count = proof?.samples ? `${proof.samples.toLocaleString("en")} samples agreed.` : "";
+  const count = proof?.samples ? `${proof.samples.toLocaleString("en")} samples agreed so far.` : "";
   write(byId("proof-state"), verdict);
-  write(byId("proof-detail"), `${lapsed ? "" : proof.detail} ${count}`.trim());
+  write(byId("proof-detail"), lapsed ? "Nothing is streaming." : proof.detail);
+  write(byId("proof-count"), count);
   setTone(byId("proof"), tone);
 }

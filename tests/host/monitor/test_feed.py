@@ -1,6 +1,7 @@
 import gc
-import tracemalloc
+import sys
 from dataclasses import replace
+from types import FunctionType, ModuleType
 
 import numpy as np
 import pytest
@@ -260,20 +261,26 @@ def test_a_board_with_one_signal_offers_only_that(tmp_path):
             feed.measure("ecg", 60, 30, "male")
 
 
-def test_memory_is_level_while_gaps_keep_coming(feed):
-    def held_bytes(seconds):
-        for _ in range(seconds // 20):
-            bench.inject_fault(feed.simulated(), "flip-bytes", 2)
-            run(feed, 20)
-        gc.collect()
-        return tracemalloc.get_traced_memory()[0]
+def held_bytes(root):
+    """Add up the data that can be reached from an object."""
+    seen, waiting = {}, [root]
+    while waiting:
+        item = waiting.pop()
+        if id(item) not in seen and not isinstance(item, type | ModuleType | FunctionType):
+            seen[id(item)] = item
+            waiting += gc.get_referents(item)
+    return sum(map(sys.getsizeof, seen.values()))
 
-    run(feed, 8)
-    tracemalloc.start()
-    try:
-        before = held_bytes(40)
-        grown = held_bytes(60) - before
-    finally:
-        tracemalloc.stop()
-    # The raw samples of these 60 s alone would take 108 kB.
-    assert grown < 40_000
+
+def test_memory_is_level_while_gaps_keep_coming(feed):
+    def after_a_storm(seconds):
+        bench.inject_fault(feed.simulated(), "flip-bytes", 1)
+        for _ in range(seconds):
+            bench.inject_fault(feed.simulated(), "pull-cable", 0.2)
+            run(feed, 1)
+        run(feed, 25)
+        return held_bytes(feed)
+
+    before = after_a_storm(30)
+    assert after_a_storm(60) < 1.02 * before
+    assert feed.channel("ecg").trace.gaps > 80

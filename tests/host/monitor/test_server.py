@@ -241,9 +241,9 @@ def test_every_export_reads_back(idle, tmp_path):
     for suffix in FORMATS:
         body = idle.request(f"/files/{name}?as={suffix}").body
         path = tmp_path / f"out.{suffix}"
-        if suffix == "hea":
+        if zipfile.is_zipfile(io.BytesIO(body)):
             zipfile.ZipFile(io.BytesIO(body)).extractall(tmp_path)
-            path = next(tmp_path.glob("*.hea"))
+            path = tmp_path / name.replace("dcap", suffix)
         else:
             path.write_bytes(body)
         recording = dicrotic.read(path)
