@@ -1,9 +1,11 @@
 """One sampled channel as the page shows it: its lanes, its beats and what the board reports."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from ..classification import CLASSES
 from ..delineation import delineate
@@ -15,14 +17,14 @@ from ..link.timeline import Placed, Track
 from ..oximetry import Contact, Oximetry, decode_contact, decode_oximetry
 from ..recording import Channel, Signal
 from .journal import Journal
-from .rhythm import Beat, Rhythm
+from .rhythm import MOST_BEATS, Beat, Rhythm
 from .traces import Piece, Trace, lay_out
 
 BOARD = "board"
 _LANE_LABELS = {"ecg": "ECG", "ir": "Infrared", "red": "Red"}
 # The host detects in a window, near whose ends a beat may still move.
 _UNSETTLED_S = 1
-_OVERLAP_S = 0.1
+_SAME_BEAT_S = 0.1
 _SHORTEST_WINDOW_S = 4
 _OXIMETRY_STALE_S = 10
 _FEWEST_DELINEATED = 3
@@ -45,6 +47,7 @@ class LiveChannel:
         self._journal, self._name = journal, name
         self._pulse_down = True if signal == "ppg" and setup.get("raw", True) else None
         self._settled_s = -math.inf
+        self._ectopic_s: deque[float] = deque(maxlen=MOST_BEATS)
         self._contact: Contact | None = None
         self._oximetry: tuple[float, Oximetry] | None = None
 
@@ -107,7 +110,7 @@ class LiveChannel:
         start_s, end_s = pieces[0].start_s, pieces[-1].end_s
         if end_s - start_s < _SHORTEST_WINDOW_S:
             return
-        first_s, self._settled_s = self._settled_s - _OVERLAP_S, end_s - _UNSETTLED_S
+        first_s, self._settled_s = self._settled_s - _SAME_BEAT_S, end_s - _UNSETTLED_S
         with suppress(InputError):
             beats = channel_beats(self.as_channel(pieces, start_s), self.detector)
             for time_s, good in zip(beats.times_s + start_s, beats.good, strict=True):
@@ -130,26 +133,32 @@ class LiveChannel:
         return reading if now_s - time_s < _OXIMETRY_STALE_S else None
 
     def durations_ms(self, now_s: float) -> dict[str, float | None]:
-        """Give the median length of each wave of an ECG's recent good beats."""
+        """Give the median length of each wave of an ECG's recent good beats, but ectopic ones."""
         pieces, times_s = list(self.trace.pieces), self.rhythm.good_times_s(now_s)
         if len(times_s) < _FEWEST_DELINEATED:
             return {}
         start_s = pieces[0].start_s
+        times_s = times_s[times_s > start_s]
         channel = self.as_channel(pieces, start_s)
         try:
-            waves = delineate(channel.samples, channel.fs_hz, times_s[times_s > start_s] - start_s)
+            waves = delineate(channel.samples, channel.fs_hz, times_s - start_s)
         except InputError:
             return {}
-        return waves.median_durations_ms()
+        apart_s = np.abs(times_s[:, None] - np.array(self._ectopic_s))
+        return waves.median_durations_ms((apart_s > _SAME_BEAT_S).all(axis=1))
 
     def _mark(self, beat: Beat) -> None:
         if self.rhythm.add(beat):
             self._journal.add("beat", beat.time_s, signal=self.signal, good=beat.good)
 
     def _label(self, time_s: float, number: int) -> None:
-        if 1 <= number <= len(CLASSES):
-            self.classes[CLASSES[number - 1]] += 1
-            self._journal.add("label", time_s, signal=self.signal, label=CLASSES[number - 1])
+        if not 1 <= number <= len(CLASSES):
+            return
+        label = CLASSES[number - 1]
+        self.classes[label] += 1
+        self._journal.add("label", time_s, signal=self.signal, label=label)
+        if label != "N":
+            self._ectopic_s.append(time_s)
 
 
 def _timed_beats(placed: Placed, piece: Piece, kind: int) -> list[tuple[float, int]]:

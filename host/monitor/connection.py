@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Literal
 
 from ..capture import is_capture
-from ..files import read_channel
+from ..errors import InputError
 from ..hw_sim.targets.board import SimulatedBoard
 from ..link.decoder import Received
 from ..link.frames import HostTime, encode_host_time
@@ -71,10 +71,9 @@ def open_simulator(settings: Settings, target: str = DEFAULT_TARGET) -> Connecti
 
 def open_file(source: str, settings: Settings) -> Connection:
     """Play a recording to the sensors of a simulated board."""
-    recording, first = read_channel(source, settings.channel, settings.signal, settings.fs_hz)
-    chosen = [first]
-    if first.signal == "ecg" and not (settings.channel or settings.signal):
-        chosen += [each for each in recording.channels if each.signal == "ppg"][:1]
+    chosen, notes = inputs.read_board_channels(
+        source, settings.channel, settings.signal, settings.fs_hz
+    )
     channels = inputs.by_signal(chosen)
     profile = inputs.fitted_board(board_for(DEFAULT_TARGET, settings.board), channels)
     subject = inputs.recorded_subject(channels)
@@ -82,7 +81,7 @@ def open_file(source: str, settings: Settings) -> Connection:
         DEFAULT_TARGET, profile, subject, seed=settings.seed, firmware=settings.firmware
     )
     names = {signal: channel.name for signal, channel in channels.items()}
-    return _on_bench(board, "file", Path(source).name, subject.duration_s, names, recording.notes)
+    return _on_bench(board, "file", Path(source).name, subject.duration_s, names, notes)
 
 
 def open_capture(path: Path) -> Connection:
@@ -100,6 +99,8 @@ def open_capture(path: Path) -> Connection:
 
 def open_port(url: str, settings: Settings) -> Connection:
     """Start a real board, in whichever format it speaks."""
+    if settings.fs_hz is not None and not 25 <= settings.fs_hz <= 1000:
+        raise InputError(f"--fs must lie between 25 and 1000 Hz, not {settings.fs_hz:g}.")
     port = open_serial(url, settings.board, settings.baud)
     try:
         source = open_source(

@@ -91,9 +91,10 @@ class Feed:
 
     def measure(self, signal: str, seconds: int, age_years: int, sex: Sex) -> None:
         """Begin a guided measurement, in place of any other."""
-        channel, start_s = self.channel(signal), self._live().now_s
+        channel, view, norms = self.channel(signal), self._live(), self._settings.norms
+        classes = view.channels.get("ecg", channel).classes
         self._measurement = Measurement(
-            channel, start_s, seconds, age_years, sex, self._settings.norms
+            channel, view.now_s, seconds, age_years, sex, norms, classes
         )
 
     def forget_measurement(self) -> None:

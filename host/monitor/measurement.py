@@ -1,5 +1,6 @@
 """The guided measurement: collect for 60 or 120 s, then score it as `analyze --protocol` does."""
 
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import asdict, replace
@@ -16,9 +17,14 @@ from ..recording import Recording
 from .channels import BOARD, LiveChannel
 from .traces import Piece
 
+_MOST_ECTOPIC_SHARE = 0.1
+
 
 class Measurement:
-    """The analysis runs in a thread of its own, so that the board is still read meanwhile."""
+    """The analysis runs in a thread of its own, so that the board is still read meanwhile.
+
+    `classes` is the board's running count of each beat label.
+    """
 
     def __init__(
         self,
@@ -28,6 +34,7 @@ class Measurement:
         age_years: int,
         sex: Sex,
         norms: Sequence[Norm],
+        classes: Counter[str],
     ) -> None:
         if not AGES_YEARS[0] <= age_years <= AGES_YEARS[1]:
             raise InputError(f"The age is out of range; give 1 to {AGES_YEARS[1]} years.")
@@ -38,6 +45,7 @@ class Measurement:
         )
         self._channel, self._start_s, self._seconds = channel, start_s, seconds
         self._terms = {"seconds": seconds, "age_years": age_years, "sex": sex}
+        self._classes, self._classes_before = classes, classes.copy()
         self._pieces: list[Piece] = []
         self._elapsed_s = 0.0
         self._outcome: Future[dict[str, Any]] | None = None
@@ -53,7 +61,7 @@ class Measurement:
         self._elapsed_s = max(now_s - self._start_s, self._elapsed_s)
         if self._elapsed_s >= self._seconds and self._outcome is None:
             worker = ThreadPoolExecutor(1)
-            self._outcome = worker.submit(self._score)
+            self._outcome = worker.submit(self._score, self._classes - self._classes_before)
             worker.shutdown(wait=False)
 
     def interrupt(self) -> None:
@@ -74,7 +82,7 @@ class Measurement:
         failure = self._outcome.exception()
         return terms | (_retry(str(failure)) if failure else self._outcome.result())
 
-    def _score(self) -> dict[str, Any]:
+    def _score(self, classes: Counter[str]) -> dict[str, Any]:
         pieces, self._pieces = self._pieces, []
         if not pieces:
             return _retry("No samples arrived; check the board and its cable.")
@@ -90,11 +98,22 @@ class Measurement:
             "stress": asdict(analysis.stress),
             "coverage_percent": analysis.cleaned.coverage_percent,
             "measures": _table(analysis),
+            "caution": _caution(classes),
         }
 
 
 def _retry(reason: str) -> dict[str, Any]:
     return {"stage": "retry", "reason": reason}
+
+
+def _caution(classes: Counter[str]) -> str | None:
+    others = classes.total() - classes["N"]
+    if others <= _MOST_ECTOPIC_SHARE * classes.total():
+        return None
+    return (
+        f"The board labelled {others} of {classes.total()} beats as other than N; with an "
+        "irregular rhythm, HRV and stress are unreliable."
+    )
 
 
 def _table(analysis: Analysis) -> list[dict[str, Any]]:

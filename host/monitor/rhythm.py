@@ -9,7 +9,7 @@ from ..arrays import Floats
 
 _WINDOW_S = 10
 _STALE_S = 5
-_MOST_BEATS = 64
+MOST_BEATS = 64
 _RATE_INTERVALS = 8
 _SHORTEST_INTERVAL_S = 0.2
 _QUALITIES = ((0.9, "good"), (0.6, "fair"), (0, "poor"))
@@ -26,8 +26,8 @@ class Rhythm:
     """Takes no interval across a break: a gap, a restart of the kernels or a new detector."""
 
     def __init__(self) -> None:
-        self._beats: deque[Beat] = deque(maxlen=_MOST_BEATS)
-        self._breaks_s: deque[float] = deque(maxlen=_MOST_BEATS)
+        self._beats: deque[Beat] = deque(maxlen=MOST_BEATS)
+        self._breaks_s: deque[float] = deque(maxlen=MOST_BEATS)
 
     def add(self, beat: Beat) -> bool:
         """Take a beat, unless it is one that is known already."""

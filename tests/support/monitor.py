@@ -93,6 +93,17 @@ class Served:
         """Wait for a state that has figures and meets the condition."""
         return until(lambda: (s := self.station.live()).get("figures") and condition(s) and s)
 
+    @contextmanager
+    def held(self, condition):
+        """Stop the simulation in a passing state, so that a slow browser still sees it."""
+        self.until(condition)
+        released = threading.Event()
+        threading.Thread(target=self.station.control, args=[lambda _: released.wait()]).start()
+        try:
+            yield
+        finally:
+            released.set()
+
 
 @contextmanager
 def serving(folder, *, start=True, token=False, port=0, **settings):

@@ -110,7 +110,10 @@ def _announce(server: "Server", host: str, folder: Path, as_json: bool) -> None:
 
     url = server.url(socket.gethostname())
     if not is_loopback(host):
-        warn("The page is open to the network, unencrypted, for anyone who has its token.")
+        warn(
+            "The page is open to the network, unencrypted, for anyone who has its token. If a "
+            "phone cannot find the name in the address, put this computer's IP address there."
+        )
     if as_json:
         print_json({"url": url, "folder": folder})
     else:

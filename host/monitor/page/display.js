@@ -18,9 +18,8 @@ export function display(stream, onSaved) {
     requestAnimationFrame(draw);
     if (nowMs - drawnMs < FRAME_MS) return;
     drawnMs = nowMs;
-    if (!paused || !scene) {
-      scene = { lanes: stream.lanes, entries: stream.entries, edgeS: stream.edgeS(nowMs) };
-    }
+    if (paused) return;
+    scene = { lanes: stream.lanes, entries: stream.entries, edgeS: stream.edgeS(nowMs) };
     scope.draw(scene);
   }
 
@@ -32,6 +31,7 @@ export function display(stream, onSaved) {
 
   on(byId("pause"), "click", () => setPaused(!paused));
   on(byId("snapshot"), "click", () => saveSnapshot(canvas, state.source?.label ?? "").then(onSaved));
+  new ResizeObserver(() => paused && scene && scope.draw(scene)).observe(canvas);
   requestAnimationFrame(draw);
 
   return (latest) => {

@@ -1,7 +1,7 @@
 // The guided measurement: a form, its progress, and then a score or advice.
 
 import { command } from "./api.js";
-import { byId, figure, make, on, onChange, setTone, write } from "./dom.js";
+import { byId, figure, make, on, onChange, setTone, write, writeOrHide } from "./dom.js";
 import { remember } from "./storage.js";
 
 const PANELS = {
@@ -57,12 +57,13 @@ function drawProgress({ stage, seconds, elapsed_s = seconds }, quality) {
   write(byId("measure-advice"), stage === "processing" ? "Working out the result…" : advice);
 }
 
-function drawOutcome({ reason, stress, measures, ...terms }) {
+function drawOutcome({ reason, stress, caution, measures, ...terms }) {
   if (!stress) return write(byId("measure-reason"), reason);
   setTone(byId("stress"), stress.colour);
   write(byId("stress-score"), String(Math.trunc(stress.percent)));
   write(byId("stress-band"), `Stress: ${stress.band}`);
   write(byId("stress-limits"), stress.limits);
+  writeOrHide(byId("stress-caution"), caution);
   write(
     byId("measure-terms"),
     `${terms.age_years} years, ${terms.sex} · ${terms.seconds} s of ${terms.signal.toUpperCase()}, ` +

@@ -48,6 +48,7 @@ def test_it_prints_its_address_serves_and_ends_with_the_recording_whole(ending, 
     [
         (["missing.csv"], "missing.csv"),
         (["/dev/ttyNoSuchBoard"], "no port"),
+        (["loop://", "--format", "legacy", "--fs", "5"], "--fs"),
         (["--speed", "0"], "--speed"),
         (["--folder", __file__], "not a folder"),
         (["--board", "nothing"], "nothing"),

@@ -14,6 +14,7 @@ from dicrotic.hw_sim import Subject
 from dicrotic.monitor import bench, connection
 from dicrotic.monitor.channels import BOARD
 from dicrotic.verification import verify_capture
+from support.data import DATA, needs_data
 from support.monitor import feeding, run, until, wrong_firmware
 from support.ports import ScriptedPort, raw_counts
 
@@ -228,7 +229,17 @@ def test_a_measurement_gives_the_subjects_hrv(signal, seconds, tmp_path):
     assert rows["SDNN"]["value"] == pytest.approx(true_ms.std(ddof=1), abs=2)
     assert rows["RMSSD"]["value"] == pytest.approx(np.sqrt(np.mean(np.diff(true_ms) ** 2)), abs=3)
     assert rows["RMSSD"]["group_mean"] == 41
-    assert 0 < result["stress"]["percent"] < 100
+    assert 0 < result["stress"]["percent"] < 100 and result["caution"] is None
+
+
+@needs_data
+def test_ectopic_beats_are_labelled_and_put_a_caution_on_the_score(tmp_path):
+    with feeding(tmp_path, source=str(DATA / "mitdb" / "208.hea")) as feed:
+        run(feed, 5)
+        feed.measure("ecg", 60, 30, "male")
+        figures = run(feed, 61)["figures"]
+        assert "irregular rhythm" in outcome(feed)["caution"]
+    assert figures["classes"]["V"] > 20 and figures["durations_ms"]["qrs"] < 110
 
 
 @pytest.mark.parametrize("fault", ["motion", "finger-off", "pull-cable"])

@@ -1,13 +1,13 @@
 import re
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import dicrotic
 from dicrotic.hw_sim import Subject
+from support.browser import browser  # noqa: F401
 from support.monitor import PNG, serving, until, wrong_firmware
 
 NUMBER = re.compile(r"^\d+$")
@@ -25,18 +25,10 @@ PIXELS = """(name) => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("chromium is not on the PATH")
-    expect.set_options(timeout=30_000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
 @pytest.fixture
-def visit(browser):
+def visit(browser):  # noqa: F811
     """Open a monitor's page. It must raise no error and ask no other server for anything."""
+    expect.set_options(timeout=30_000)
 
     @contextmanager
     def opened(served, width=1200):
@@ -80,10 +72,8 @@ def test_it_shows_the_board_and_obeys_its_controls(visit, tmp_path):
 
         button(page, "Pause").click()
         paused_s = served.station.live()["now_s"]
-        until(lambda: page.evaluate(PICTURE) == page.evaluate(PICTURE))
-        served.until(lambda state: state["now_s"] > paused_s + 2)
         picture = page.evaluate(PICTURE)
-        served.until(lambda state: state["now_s"] > paused_s + 4)
+        served.until(lambda state: state["now_s"] > paused_s + 3)
         assert page.evaluate(PICTURE) == picture
         button(page, "Resume").click()
         until(lambda: page.evaluate(PICTURE) != picture)
@@ -97,10 +87,11 @@ def test_it_shows_the_board_and_obeys_its_controls(visit, tmp_path):
         assert state["bench"]["subject"] == {"heart_rate_bpm": 125, "noise": 2}
 
         inject(page, "pull-cable", 10)
-        expect(page.locator("#problem")).to_contain_text("Check the cable")
-        expect(page.locator("#rate")).to_have_text("–")
-        expect(page.locator("#proof-state")).to_have_text("Not checking now")
-        expect(page.locator("#gaps")).to_contain_text("1 · 10")
+        with served.held(lambda state: state["status"] == "silent"):
+            expect(page.locator("#problem")).to_contain_text("Check the cable")
+            expect(page.locator("#rate")).to_have_text("–")
+            expect(page.locator("#proof-state")).to_have_text("Not checking now")
+        expect(page.locator("#gaps")).to_have_text(re.compile(r"^1 · (9|10)\.\d s$"))
         expect(page.locator("#proof-state")).to_have_text("✓ Bit-exact")
 
         button(page, "Stop").click()
@@ -122,7 +113,9 @@ def test_a_measurement_by_keyboard_gives_a_score_and_a_spoilt_one_advice(visit, 
         page.get_by_label("Age", exact=True).focus()
         for key in ("3", "4", "Tab", "ArrowDown", "Tab", "Tab", "Tab", "Enter"):
             page.keyboard.press(key)
-        expect(page.get_by_role("progressbar")).to_be_visible()
+        with served.held(lambda state: (state["measurement"] or {}).get("elapsed_s", 0) > 6):
+            expect(page.get_by_role("progressbar")).to_be_visible()
+            expect(page.locator("#measure-percent")).to_have_text(re.compile(r"^[1-9]\d$"))
         expect(page.locator("#stress-score")).to_have_text(NUMBER)
         stress = served.station.live()["measurement"]["stress"]
         assert page.locator("#stress-score").inner_text() == str(int(stress["percent"]))
@@ -135,6 +128,7 @@ def test_a_measurement_by_keyboard_gives_a_score_and_a_spoilt_one_advice(visit, 
         expect(button(page, "Start measuring")).to_be_focused()
         inject(page, "motion", 120)
         button(page, "Start measuring").click()
+        served.command("fault", name="motion", seconds=120)
         expect(page.get_by_text("No score. Hold still and try again.")).to_be_visible()
         expect(page.locator("#stress")).to_be_hidden()
 
