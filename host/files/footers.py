@@ -3,7 +3,7 @@
 import re
 
 _SUMMARY = re.compile(
-    r"[\s\"',;|(]*(?:"
+    r"(?:^|[,;|\t])[ \"'(]{0,9}(?:"
     r"(?:(?:grand |sub-?)?totals?|sum|count|average|avg|mean|median|min(?:imum)?|max(?:imum)?"
     r"|sd|std|stdev|sdnn|rmssd|summe|gesamt|mittelwert|\d+ rows?|page"
     r"|generated|exported|printed|end of)\b"
@@ -14,12 +14,12 @@ _MOST_LINES = 20
 
 
 def is_summary(line: str) -> bool:
-    """Tell a line that opens with a word such as Total or Mean."""
-    return bool(_SUMMARY.match(line))
+    """Tell a line in which a cell opens with a word such as Total or Mean."""
+    return bool(_SUMMARY.search(line))
 
 
 def without_footer(lines: list[str], notes: list[str]) -> list[str]:
-    """Drop the summaries at the end, unless the lines above them start in that way too."""
+    """Drop the summaries at the end, unless the lines above them have such words too."""
     filled = [i for i, line in enumerate(lines) if re.search(r"\w", line)][-2 * _MOST_LINES :]
     count = next((n for n, i in enumerate(reversed(filled)) if not is_summary(lines[i])), 0)
     above = filled[:-count]

@@ -31,6 +31,7 @@ _LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
 _PRINTED = re.compile(r"^(?:b'|[(\[])(-?\d[^()\[\]'\\]*)(?:\\[rn])*[')\]]$")
 _HEXADECIMAL = re.compile(r"\s*(?:0x[\da-f].*|[\da-f]{2,8}\s*)", re.IGNORECASE)
 _HIGH_COUNT = 10_000
+_SHORT_BLOCK = 2000
 _BANNER_LINES = 100
 _MAX_MESSAGES_A_ROW = 3
 _LINES_COMPARED = 50
@@ -81,9 +82,12 @@ def _line_blocks(blocks: Iterator[str], notes: list[str]) -> Iterator[list[str]]
     lines: list[str] = []
     for block in blocks:
         if block.endswith("\n"):
-            if lines:
+            following = block[:-1].split("\n")
+            # The end of the file stays with the lines by which it is judged.
+            if lines and len(block) > _SHORT_BLOCK:
                 yield lines
-            lines = block[:-1].split("\n")
+                lines = []
+            lines += following
         elif _is_cut(block, lines[-_LINES_COMPARED:]):
             notes.append("The last line is cut short and is left out.")
         else:

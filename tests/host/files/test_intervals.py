@@ -34,6 +34,7 @@ LISTS = {
     "our own beats": "time_s,good\n0,1\n" + joined("{t:.4f},1"),
     "cut last line": joined("{}") + "\n8",
     "totals": "beat,RR\n" + joined("{t:.3f},{}") + "\nTotal,139000\n,\nAverage,900\n",
+    "total last, old Mac": "RR,beat\r" + joined("{},{t:.3f}", "\r") + "\r139000,Total\r",
     "remarks": joined("{}") + "\nMean RR 900 ms\nCount: 155",
     "Polar": POLAR.format(238) + joined("{}", "\r\n"),
 }
