@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -21,19 +21,14 @@ def on_cluster(
 ) -> Outcomes:
     """Yield each recording's outcome as it comes. Dask repeats what a lost machine held."""
     distributed = import_extra("distributed", "cluster")
-    with _quiet("distributed"), _connect(distributed, address) as client:
+    with _without_logs(), _connect(distributed, address) as client:
         if not client.nthreads():
             note(f"{address} has no workers yet; waiting for one.")
         # Dask would look inside a dataclass for futures, and build it anew.
         task = _Task(job, version("dicrotic"))
         futures = dict(zip(client.map(task, paths, pure=False, key="dicrotic"), paths, strict=True))
-        try:
-            for future in distributed.as_completed(futures, loop=client.loop):
-                yield futures.pop(future), _result(distributed, future, address)
-        finally:
-            if client.status == "running":
-                with suppress(OSError):
-                    client.run(_release_idle, on_error="ignore")
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield futures.pop(future), _result(distributed, future, address)
 
 
 class _Task:
@@ -52,10 +47,6 @@ class _Task:
                 f"A Dask worker cannot see {path.parent}; mount it at that path on every machine."
             )
         return _crew.compute(self.job, path)
-
-
-def _release_idle() -> None:
-    _crew.release_idle()
 
 
 def _connect(distributed: Any, address: str) -> Any:
@@ -90,12 +81,10 @@ def _result(distributed: Any, future: Any, address: str) -> Outcome:
 
 
 @contextmanager
-def _quiet(library: str) -> Iterator[None]:
+def _without_logs() -> Iterator[None]:
     """Dask logs a traceback for each trouble that is reported here in a sentence."""
-    logger = logging.getLogger(library)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    logging.disable(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        logging.disable(logging.NOTSET)

@@ -83,24 +83,21 @@ class Crew:
             "lower --workers if memory is short.",
         )
 
-    def release_idle(self) -> None:
-        """End the workers that hold no recording."""
-        with self._lock:
-            while self._idle:
-                self._idle.pop().end()
-
     def stop(self) -> None:
         """End every worker now, and start no more."""
         with self._lock:
             self._stopped = True
             for worker in self._busy:
                 worker.process.kill()
-        self.release_idle()
+            while self._idle:
+                self._idle.pop().end()
 
     def _take(self, fresh: bool) -> _Worker:
         with self._lock:
             if self._stopped:
                 raise CancelledError
+            while self._idle and self._idle[-1].process.poll() is not None:
+                self._idle.pop().end()
             worker = self._idle.pop() if self._idle and not fresh else _Worker()
             self._busy.add(worker)
             return worker

@@ -6,12 +6,15 @@ import pickle
 import sys
 import threading
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from ..errors import InputError
 from ..scoring.labels import NoLabelsError
 from .outcome import Job, Outcome
+
+# Nobody tells a worker on a cluster that the run is over.
+_LONGEST_IDLE_S = 30
 
 
 def attempt(job: Job, path: Path) -> Outcome:
@@ -57,7 +60,12 @@ def _serve() -> None:
     tasks: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     while True:
-        pickle.dump(attempt(*pickle.loads(tasks.get())), answers)
+        try:
+            task = tasks.get(timeout=_LONGEST_IDLE_S)
+        except Empty:
+            # An orderly exit would wait for the listener's hold on stdin.
+            os._exit(0)
+        pickle.dump(attempt(*pickle.loads(task)), answers)
         answers.flush()
 
 
