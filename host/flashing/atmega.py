@@ -1,6 +1,5 @@
 """Install the firmware on an ATmega, through avrdude and the board's serial bootloader."""
 
-import hashlib
 import subprocess
 import tempfile
 import time
@@ -11,8 +10,8 @@ from ..avr.build import FLASH_BYTES, build_image, check_fits
 from ..avr.toolchain import find_tool
 from ..boards import Board
 from ..errors import InputError
-from ..files.safe import atomic_path
 from ..link.ports import SerialPort
+from .backups import keep_copy
 
 _ERASED = b"\xff"
 _PATIENCE_S = 60
@@ -49,27 +48,11 @@ def install(board: Board, firmware: Path, port: str, backups: Path) -> Installat
         old = (folder / "old.bin").read_bytes()[: FLASH_BYTES[board.chip]]
         if old.ljust(image.flash_bytes, _ERASED).startswith(image.program):
             return Installation(image.flash_bytes, None, written=False)
-        backup = _keep(old.rstrip(_ERASED), backups, board.chip)
+        old = old.rstrip(_ERASED)
+        backup = keep_copy(old, backups, f"{board.chip}.bin") if old else None
         (folder / "new.hex").write_text(image.intel_hex)
         _avrdude(board, port, "flash:w:new.hex:i", folder)
     return Installation(image.flash_bytes, backup, written=True)
-
-
-def _keep(program: bytes, folder: Path, chip: str) -> Path | None:
-    """Name a copy by its content, so that one of a half-written flash never replaces the first."""
-    if not program:
-        return None
-    path = folder / f"{chip}-{hashlib.sha256(program).hexdigest()[:12]}.bin"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder} cannot hold a copy of the flash ({error.strerror}); choose another place."
-        ) from error
-    if not path.exists():
-        with atomic_path(path) as draft:
-            draft.write_bytes(program)
-    return path
 
 
 def _avrdude(board: Board, port: str, operation: str, folder: Path) -> None:

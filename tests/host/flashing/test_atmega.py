@@ -1,5 +1,7 @@
 """The real avrdude against an emulated bootloader."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -60,6 +62,12 @@ def test_nothing_is_written_if_no_copy_can_be_kept(tmp_path):
     with Bootloader(ATMEGA8, SKETCH) as chip, pytest.raises(InputError, match="cannot hold a copy"):
         install(ATMEGA8, FIRMWARE, chip.port, tmp_path / "file" / "backups")
     assert not chip.pages_written
+
+
+def test_a_silent_port_is_explained(tmp_path):
+    near, far = os.openpty()
+    with open(near), open(far), pytest.raises(InputError, match="No bootloader answers"):
+        install(ATMEGA8, FIRMWARE, os.ttyname(far), tmp_path)
 
 
 def test_a_missing_port_is_explained(tmp_path):
