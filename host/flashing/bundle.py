@@ -20,6 +20,7 @@ PACKAGE = "dicrotic"
 """What the firmware's folder is called on the board."""
 ARCHITECTURES = {"rp2040": "armv6m", "esp32": "xtensawin", "esp32c3": "rv32imc"}
 
+_CONSOLE_BAUD = 115_200
 _MAIN = f"""# Written by dicrotic flash. Ctrl-C stops it.
 from {PACKAGE}.config import CONFIG
 from {PACKAGE}.main import run
@@ -49,7 +50,7 @@ class Bundle:
     files: dict[str, bytes]
     """By their path on the board. `main.py` comes last."""
     buffer_bytes: int
-    """What start-up allocates in a 32-bit MicroPython: buffers and the kernels' state."""
+    """What start-up allocates in a 32-bit MicroPython: buffers, kernel state, some garbage."""
 
     @property
     def flash_bytes(self) -> int:
@@ -58,7 +59,7 @@ class Bundle:
 
     @property
     def ram_bytes(self) -> int:
-        """Estimate the heap: the buffers, and the code, which MicroPython loads into RAM."""
+        """Bound the heap: the buffers, and the code, which MicroPython loads into RAM."""
         return self.buffer_bytes + self.flash_bytes
 
 
@@ -66,6 +67,10 @@ def build_bundle(board: Board, firmware: Path) -> Bundle:
     """Compile the modules that the profile uses, with its configuration and a main.py."""
     if board.family != "micropython":
         raise InputError(f"The {board.name} does not run MicroPython; choose another --board.")
+    if board.chip != "rp2040" and board.link.baud not in (0, _CONSOLE_BAUD):
+        raise InputError(
+            f"{board.name}: link.baud must be {_CONSOLE_BAUD}, the speed of MicroPython's console."
+        )
     config, architecture = configure(board), ARCHITECTURES[board.chip]
     buffer_bytes, modules = _survey(firmware, config)
     paths = sorted(_source_path(firmware, module) for module in modules)

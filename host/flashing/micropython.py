@@ -22,7 +22,7 @@ _SPARE_BLOCKS = 8
 # As MicroPython numbers them, in an .mpy header and in `sys.implementation._mpy`.
 _ARCHITECTURE_NUMBERS = {"armv6m": 4, "xtensawin": 10, "rv32imc": 11}
 _HELPERS = """
-import binascii, hashlib, os, sys
+import binascii, hashlib, os
 
 def describe(path):
     digest = hashlib.sha256()
@@ -67,21 +67,19 @@ def install(board: Board, firmware: Path, port: str, backups: Path, progress: Pr
     """
     bundle = build_bundle(board, firmware)
     with open_repl(port, reboot=True) as repl:
-        repl.run(_HELPERS)
         _check_compatible(repl, board, bundle)
+        repl.run(_HELPERS)
         found = repl.ask(f"survey({_MAIN!r}, survey({PACKAGE!r}, {{}}))")
         present = {path: _Present(*entry) for path, entry in found.items() if entry}
         wanted = {path: _sha256(data) for path, data in bundle.files.items()}
-        right = {path for path in present if present[path].sha256 == wanted.get(path)}
-        stale = [path for path in present if path not in right]
-        kept = tuple(
-            keep_copy(repl.read_file(path), backups, PurePosixPath(path).name)
-            for path in stale
-            if not present[path].compiled_by_us and path != _DRAFT
-        )
-        written = bool(stale) or len(right) < len(wanted)
-        if written:
-            files = {path: data for path, data in bundle.files.items() if path not in right}
+        stale = {path: old for path, old in present.items() if old.sha256 != wanted.get(path)}
+        files = {
+            path: data
+            for path, data in bundle.files.items()
+            if path in stale or path not in present
+        }
+        kept = _keep_users_files(repl, stale, backups)
+        if written := bool(stale or files):
             files[_MAIN] = bundle.files[_MAIN]
             _check_room(repl, files)
             for path in dict.fromkeys([_MAIN, *stale]):
@@ -93,7 +91,19 @@ def install(board: Board, firmware: Path, port: str, backups: Path, progress: Pr
     return Changes(bundle.flash_bytes, kept, written)
 
 
+def _keep_users_files(repl: Repl, stale: dict[str, _Present], backups: Path) -> tuple[Path, ...]:
+    kept = []
+    for path, old in stale.items():
+        if not old.compiled_by_us and path != _DRAFT:
+            data = repl.read_file(path)
+            if _sha256(data) != old.sha256:
+                raise _damaged(path)
+            kept.append(keep_copy(data, backups, PurePosixPath(path).name))
+    return tuple(kept)
+
+
 def _check_compatible(repl: Repl, board: Board, bundle: Bundle) -> None:
+    repl.run("import sys")
     version, platform, loads = repl.ask(
         "(tuple(sys.implementation.version)[:3], sys.platform,"
         " getattr(sys.implementation, '_mpy', 0))"
@@ -112,7 +122,7 @@ def _check_compatible(repl: Repl, board: Board, bundle: Bundle) -> None:
         )
     if loads >> 10 & 0xF != _ARCHITECTURE_NUMBERS[bundle.architecture]:
         raise InputError(
-            f"The board is an {platform} that does not run the {bundle.architecture} code of an "
+            f"This {platform} board does not run the {bundle.architecture} code of the "
             f"{board.chip}; choose the profile of the board you have."
         )
 
@@ -144,8 +154,12 @@ def _copy(repl: Repl, files: dict[str, bytes], progress: Progress) -> None:
             done += len(chunk)
             progress(done, total)
         if repl.ask(f"draft.close() or describe({_DRAFT!r})[0]") != _sha256(data):
-            raise InputError(f"{path} was damaged on its way; check the cable and flash again.")
+            raise _damaged(path)
         repl.run(f"os.rename({_DRAFT!r}, {path!r})")
+
+
+def _damaged(path: str) -> InputError:
+    return InputError(f"{path} was damaged on its way; check the cable and flash again.")
 
 
 def _sha256(data: bytes) -> str:

@@ -18,8 +18,8 @@ _SILENCE_S = 10
 _START_PATIENCE_S = 120
 _REBOOT = b"\x04"
 _PROMPT = b">>> "
-# What mpremote raises when its partner falls silent in mid-sentence.
-_LINK_ERRORS = (TransportError, OSError, struct.error)
+# What mpremote raises when the board falls silent in mid-sentence, or its answer is garbled.
+_LINK_ERRORS = (TransportError, OSError, struct.error, SyntaxError, UnicodeDecodeError)
 
 
 class Repl:

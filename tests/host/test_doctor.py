@@ -1,18 +1,21 @@
+import io
 import os
 from contextlib import closing
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
-from dicrotic.configuration import firmware_folder
+from dicrotic.configuration import configure, firmware_folder
 from dicrotic.doctor.glow import check_glow
 from dicrotic.doctor.stream import check_stream
 from dicrotic.hw_sim import Bench, Subject
+from dicrotic.link.injection import Injection
 from dicrotic.link.ports import SerialPort
 from dicrotic.targets import micropython, pico, simulate
 from dicrotic.virtual import VirtualPort
 from support.firmware import edited_firmware, plain_board
-from support.pico import needs_image
+from support.pico import PromptBoard, needs_image
 from support.ports import ScriptedPort
 
 
@@ -96,6 +99,33 @@ def test_a_swapped_clone_is_suspected_until_the_profile_allows_for_it(swap_leds)
         clone_bench(), plain_board(swap_leds=swap_leds), firmware_folder(), None
     )
     assert list(troubles(board)) == ([] if swap_leds else ["colours"])
+
+
+@pytest.mark.parametrize(
+    ("typed", "status", "words"),
+    [("y\n", 0, "right way round"), ("n\n", 1, "swap_leds = true"), ("", 2, "no answer")],
+)
+def test_the_glow_check_asks_and_restarts_the_board(
+    cli, monkeypatch, tmp_path, typed, status, words
+):
+    (tmp_path / "dicrotic").mkdir()
+    for name in ("main.py", "dicrotic/config.mpy"):
+        (tmp_path / name).touch()
+    board, driver = PromptBoard(tmp_path, plain_board(ecg=False)), Mock()
+    driver.Max3010x.return_value.start.return_value = 0
+    board.modules |= {
+        "dicrotic.config": SimpleNamespace(CONFIG=configure(board.profile)),
+        "dicrotic.drivers.max3010x": driver,
+        "dicrotic.hardware": Mock(),
+    }
+    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
+    with VirtualPort(board) as port:
+        outcome = cli("doctor", port.url, "--glow", "--seconds", 1)
+        with closing(SerialPort(port.url)) as opened:
+            assert Injection(opened).hello.fresh
+    assert outcome.status == status
+    assert words in outcome.out + outcome.err
+    assert driver.Max3010x.call_args.args[1]["ir_current"] == 0
 
 
 @needs_image

@@ -39,3 +39,9 @@ def test_bad_firmware_is_refused_with_its_place(tmp_path, new):
     copy = edited_firmware(tmp_path, "kernels/moving_sum.py", "head += 1", new)
     with pytest.raises(InputError, match=r"firmware/kernels/moving_sum.py line \d+"):
         build_bundle(boards.load("esp32"), copy)
+
+
+def test_a_speed_that_the_console_does_not_have_is_refused():
+    esp32 = boards.load("esp32")
+    with pytest.raises(InputError, match=r"link\.baud must be 115200"):
+        build_bundle(replace(esp32, link=replace(esp32.link, baud=921_600)), firmware_folder())

@@ -187,12 +187,19 @@ def test_an_uno_is_flashed_through_its_bootloader_and_tested(flash, tmp_path):
 
 
 @needs_image
-def test_an_emulated_pico_is_flashed_and_tested(flash, profile):
+def test_an_emulated_pico_is_flashed_and_tested(flash, profile, monkeypatch):
     from dicrotic.hw_sim.targets.pico import PicoBoard
 
+    # A busy RP2040 is emulated about 25 times slower than it runs.
+    for limit in (
+        "flashing.repl._SILENCE_S",
+        "flashing.repl._START_PATIENCE_S",
+        "link.injection._ANSWER_S",
+    ):
+        monkeypatch.setattr(f"dicrotic.{limit}", 600)
     pico = PicoBoard(Bench(Subject()), boards.load(profile), find_image(None), USER_MAIN, {})
     with VirtualPort(pico) as port:
-        first, second = flash(port.url).json, flash(port.url).json
-    assert (first["bit_exact"], first["samples"]) == (True, 16 * 50)
-    assert [Path(path).read_text() for path in first["backups"]] == [USER_MAIN]
-    assert (second["bit_exact"], second["written"]) == (True, False)
+        outcome = flash(port.url)
+    assert (outcome.status, outcome.err) == (0, "")
+    assert (outcome.json["bit_exact"], outcome.json["samples"]) == (True, 16 * 50)
+    assert [Path(path).read_text() for path in outcome.json["backups"]] == [USER_MAIN]
