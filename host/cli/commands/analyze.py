@@ -1,6 +1,8 @@
 """`dicrotic analyze`."""
 
+import csv
 import re
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -13,15 +15,18 @@ from ...natural_time.measures import MOST_SHUFFLES, USUAL_SCALES
 from ..options import (
     ChannelOption,
     DetectorOption,
+    ForceOption,
     InputArgument,
     JsonOption,
     RateOption,
     SeedOption,
     SignalOption,
 )
-from ..output import print_json, progress_bar, warn
+from ..output import print_json, printable, progress_bar, warn
+from ..reporting import HtmlOption, check_html, print_sections, write_html
 
 if TYPE_CHECKING:
+    from ...analysis import Analysis
     from ...pulse_wave import CentralModel, Cuff
 
 _STRETCH = "What to analyse"
@@ -163,16 +168,19 @@ def analyze(
     as_json: JsonOption = False,
     arrays: ArraysOption = False,
     as_csv: CsvOption = False,
+    html: HtmlOption = None,
+    force: ForceOption = False,
 ) -> None:
     """Give HRV, stress, natural time, arrival time and the pulse wave, as the input allows."""
     from ... import analysis
     from ...files import read
-    from .. import analysis_tables
+    from ...reports.sections.analysis import sections
 
     if as_json and as_csv:
         raise InputError("--json and --csv both print to stdout; choose one.")
     if arrays and not as_json:
         raise InputError("--arrays adds to the JSON; add --json.")
+    check_html(html, force)
     options = analysis.Options(
         channel=channel,
         signal=signal,
@@ -206,12 +214,31 @@ def analyze(
         result = analysis.analyze(recording, options, progress)
     for note in result.notes:
         warn(note)
+    if html:
+        from ...reports.pages.analysis import analysis_page
+
+        write_html(analysis_page(result), html, force)
     if as_json:
         print_json(analysis.as_json(result, arrays))
     elif as_csv:
-        analysis_tables.print_csv(result)
+        _print_csv(result)
     else:
-        analysis_tables.show(result)
+        print_sections(sections(result))
+
+
+def _print_csv(result: "Analysis") -> None:
+    """Print a row for each window, or one for the whole."""
+    from ...analysis import as_row
+    from ...files.safe import spreadsheet_text
+
+    rows = [as_row(each) for each in result.windows or (result,)]
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(rows[0])
+    for row in rows:
+        writer.writerow(
+            spreadsheet_text(printable(cell)) if isinstance(cell, str) else cell
+            for cell in row.values()
+        )
 
 
 def _whole_numbers(flag: str, text: str) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """`dicrotic classify`."""
 
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +15,8 @@ from ..options import (
     RateOption,
     SignalOption,
 )
-from ..output import print_json, print_table, say, warn
+from ..output import print_json, say, warn
+from ..reporting import HtmlOption, check_html, print_sections, write_html
 from .beats import EngineOption
 
 if TYPE_CHECKING:
@@ -23,7 +25,6 @@ if TYPE_CHECKING:
 ModelOption = Annotated[
     Path | None, typer.Option("--model", metavar="FILE", help="A model from dicrotic train.")
 ]
-_DURATION_NAMES = {"pr": "PR", "qrs": "QRS", "qt": "QT", "qtc": "QTc (Bazett)", "p": "P", "t": "T"}
 
 
 def classify(
@@ -34,6 +35,7 @@ def classify(
     table: Annotated[
         Path | None, typer.Option("--csv", metavar="FILE", help="Write a row for each beat.")
     ] = None,
+    html: HtmlOption = None,
     model: ModelOption = None,
     engine: EngineOption = "fixed",
     channel: ChannelOption = None,
@@ -48,13 +50,14 @@ def classify(
     from ...classification.labelling import notice
     from ...files import read_channel
     from ...files.safe import check_writable
+    from ...reports.sections.classification import sections
 
+    check_html(html, force)
     if annotations:
         saving.check_annotation_path(annotations, force)
     if table:
         check_writable(table, force)
-        if annotations and annotations.resolve() == table.resolve():
-            raise InputError(f"--annotations and --csv both name {table}; give each its own file.")
+    _check_distinct({"--annotations": annotations, "--csv": table, "--html": html})
     network = classification.load_model(model)
     recording, chosen = read_channel(path, channel, signal, fs_hz)
     if chosen.signal != "ecg":
@@ -69,12 +72,25 @@ def classify(
         saving.write_annotations(result, chosen.fs_hz, annotations, force)
     if table:
         saving.write_table(result, table, force)
+    caution = notice(model is None)
+    if html:
+        from ...reports.pages.classification import classification_page
+
+        page = classification_page(recording.name, chosen, result, caution, recording.notes)
+        write_html(page, html, force)
     if as_json:
         source = {"channel": chosen.name, "fs_hz": chosen.fs_hz, "engine": engine}
-        print_json({**_as_mapping(result), **source, "notice": notice(model is None)})
+        print_json({**_as_mapping(result), **source, "notice": caution})
     else:
-        _show(result)
-        say(notice(model is None))
+        print_sections(sections(result))
+        say(caution)
+
+
+def _check_distinct(outputs: dict[str, Path | None]) -> None:
+    given = [(flag, path) for flag, path in outputs.items() if path]
+    for (flag, path), (other_flag, other) in combinations(given, 2):
+        if path.resolve() == other.resolve():
+            raise InputError(f"{flag} and {other_flag} both name {path}; give each its own file.")
 
 
 def _as_mapping(result: "Classification") -> dict[str, object]:
@@ -89,21 +105,3 @@ def _as_mapping(result: "Classification") -> dict[str, object]:
         "beat_durations_ms": result.waves.durations_ms,
         "waves": {"p": result.waves.p, "qrs": result.waves.qrs, "t": result.waves.t},
     }
-
-
-def _show(result: "Classification") -> None:
-    from ...classification.aami import DESCRIPTIONS
-
-    if not len(result.labels):
-        say(f"No beats. {result.beats.reason}")
-        return
-    classes = (
-        (label, description, count, f"{100 * count / len(result.labels):.1f}")
-        for (label, count), description in zip(result.counts.items(), DESCRIPTIONS, strict=True)
-    )
-    print_table(classes, ("Class", "", "Beats", "%"))
-    durations = (
-        (_DURATION_NAMES[name], "absent" if value is None else f"{value:.0f} ms")
-        for name, value in result.durations_ms.items()
-    )
-    print_table(durations, title="\nMedian durations of the normal beats")

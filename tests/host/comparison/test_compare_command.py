@@ -1,4 +1,3 @@
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +6,6 @@ import pytest
 from dicrotic import Channel, InputError
 from dicrotic.classification import Agreement
 from dicrotic.comparison.channel import MOST_SAMPLES, compare_channel
-from dicrotic.comparison.plot import sweep_page
 from dicrotic.comparison.sweep import sweep_channel
 from dicrotic.hw_sim import Subject
 from dicrotic.reference import moving_sum
@@ -87,13 +85,6 @@ def test_too_long_a_recording_is_refused_with_the_remedy():
         compare_channel(replace(ECG, samples=np.broadcast_to(0.0, MOST_SAMPLES + 1)))
 
 
-def test_the_page_is_self_contained_and_keeps_names_as_text(sweep):
-    page = sweep_page(sweep, "</script><b>name")
-    assert "<b>name" not in page
-    assert not re.search(r"<(script|link)[^>]*(src|href)=.http", page)
-    assert "Coefficient bits" in page
-
-
 def test_the_command_prints_tables_or_json(cli, log):
     printed = cli("compare", *log).out
     assert all(
@@ -103,21 +94,12 @@ def test_the_command_prints_tables_or_json(cli, log):
     assert (found["samples"], found["sweep"], found["beats"]["lost"]) == (5000, None, 0)
 
 
-def test_a_plot_is_written_but_never_over_another(cli, log, tmp_path):
-    page = tmp_path / "sweep.html"
-    page.write_text("mine")
-    arguments = ("compare", *log, "--seconds", 10, "--plot", page)
-    assert (cli(*arguments).status, page.read_text()) == (2, "mine")
-    assert cli(*arguments, "--force").status == 0
-    assert "Bokeh" in page.read_text(encoding="utf-8")
-
-
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
         ("--detector hamilton-tompkins", "only in float"),
         ("--seconds 0", "positive"),
-        ("--plot sweep.png", ".html"),
+        ("--html sweep.png", ".html"),
     ],
 )
 def test_bad_options_get_one_sentence(cli, log, options, cause):

@@ -1,18 +1,19 @@
 """The mean pulse and central pressure."""
 
-from ...analysis import Analysis
-from ...pulse_wave import Augmentation, PulseWave
-from .layout import MISSING, explain_absence, figure, footnote, section
+from ....analysis import Analysis
+from ....pulse_wave import Augmentation, PulseWave
+from ..layout import MISSING, Section, Sections, absence, figure
 
 TITLE = "Pulse wave"
 FLAGS = {True: ", slow: under 300", False: ", not slow", None: ""}
 
 
-def show(analysis: Analysis) -> None:
-    """Print the indices, and never a pressure without its warnings."""
+def indices(analysis: Analysis) -> Sections:
+    """Give the indices, and never a pressure without its warnings."""
     found = analysis.pulse_wave
     if found is None:
-        return explain_absence(analysis, "pulse_wave", TITLE)
+        yield from absence(analysis.reasons, "pulse_wave", TITLE)
+        return
     unit = found.mean_pulse.unit or "units"
     rows = (
         ("Beats averaged", f"{found.kept_beats} of {found.beats}", ""),
@@ -25,9 +26,7 @@ def show(analysis: Analysis) -> None:
         ("Augmentation index", *_augmentation(found.augmentation)),
         *_central_rows(found),
     )
-    section(f"{TITLE} ({found.channel})", rows)
-    for warning in found.warnings:
-        footnote(warning)
+    yield Section(f"{TITLE} ({found.channel})", rows, notes=found.warnings)
 
 
 def _augmentation(found: Augmentation | None) -> tuple[str, str]:

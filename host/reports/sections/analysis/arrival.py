@@ -1,9 +1,9 @@
 """Arrival time, pressure and instantaneous frequency, and the protocol's intervals."""
 
-from ...analysis import Analysis
-from ...analysis.beat_results import Summary
-from ...arrival.protocol import INDICES
-from .layout import MISSING, explain_absence, figure, footnote, section
+from ....analysis import Analysis
+from ....analysis.beat_results import Summary
+from ....arrival.protocol import INDICES
+from ..layout import MISSING, Section, Sections, absence, figure
 
 LANDMARKS = {
     "hilbert": "the crest of the pulse's fundamental",
@@ -12,43 +12,47 @@ LANDMARKS = {
 }
 
 
-def show_arrival_time(analysis: Analysis) -> None:
-    """Print the median and the variability, and say what was timed."""
+def arrival_time(analysis: Analysis) -> Sections:
+    """Give the median and the variability, and say what was timed."""
     title = "Pulse arrival time"
     found = analysis.pat
     if found is None:
-        return explain_absence(analysis, "pat", title)
-    _show_series(title, {"PAT": found.beats})
-    footnote(
+        yield from absence(analysis.reasons, "pat", title)
+        return
+    timed = (
         f"From the R peak in {found.ecg_channel} to {LANDMARKS[found.method]} in "
         f"{found.ppg_channel}, with any delay of the recorder's own."
     )
+    yield _series(title, {"PAT": found.beats}, timed)
 
 
-def show_pressure(analysis: Analysis) -> None:
-    """Print the systolic and the diastolic series."""
+def pressure(analysis: Analysis) -> Sections:
+    """Give the systolic and the diastolic series."""
     found = analysis.pressure
     if found is None:
-        return explain_absence(analysis, "pressure", "Pressure")
+        yield from absence(analysis.reasons, "pressure", "Pressure")
+        return
     rows = {"Systolic": found.systolic, "Diastolic": found.diastolic}
-    _show_series(f"Pressure ({found.channel})", rows)
+    yield _series(f"Pressure ({found.channel})", rows)
 
 
-def show_frequencies(analysis: Analysis) -> None:
-    """Print IF1 and IF2."""
+def frequencies(analysis: Analysis) -> Sections:
+    """Give IF1 and IF2."""
     title = "Instantaneous frequency"
     found = analysis.frequencies
     if found is None:
-        return explain_absence(analysis, "frequencies", title)
-    _show_series(f"{title} ({found.channel})", {"IF1": found.if1, "IF2": found.if2})
+        yield from absence(analysis.reasons, "frequencies", title)
+        return
+    yield _series(f"{title} ({found.channel})", {"IF1": found.if1, "IF2": found.if2})
 
 
-def show_intervals(analysis: Analysis) -> None:
-    """Print each index with its ratio to the reference interval's, and then the agreement."""
+def intervals(analysis: Analysis) -> Sections:
+    """Give each index with its ratio to the reference interval's, and then the agreement."""
     if analysis.intervals is None:
-        return explain_absence(analysis, "intervals", "Intervals")
+        yield from absence(analysis.reasons, "intervals", "Intervals")
+        return
     found = analysis.intervals.indices
-    rows = (
+    rows = [
         (
             name.upper(),
             interval.name,
@@ -61,9 +65,9 @@ def show_intervals(analysis: Analysis) -> None:
         )
         for name, measured in found.absolute.items()
         for row, interval in enumerate(found.intervals)
-    )
+    ]
     header = ("Series", "Interval", "Beats", *map(str.upper, INDICES))
-    section(f"Intervals (in brackets, relative to {found.reference})", rows, header)
+    yield Section(f"Intervals (in brackets, relative to {found.reference})", rows, header)
     agreement = [
         (
             *map(str.upper, (row.index, row.reference, row.surrogate)),
@@ -75,12 +79,12 @@ def show_intervals(analysis: Analysis) -> None:
     ]
     if agreement:
         columns = ("Index", "Reference", "Surrogate", "MAD", "RMSE", "Spearman", "r²", "Wilcoxon p")
-        section("Agreement of the relative indices", agreement, columns)
-        footnote("A few intervals of one subject can correlate strongly by chance.")
+        caution = "A few intervals of one subject can correlate strongly by chance."
+        yield Section("Agreement of the relative indices", agreement, columns, notes=[caution])
 
 
-def _show_series(title: str, summaries: dict[str, Summary]) -> None:
-    rows = (
+def _series(title: str, summaries: dict[str, Summary], *notes: str) -> Section:
+    rows = [
         (
             name,
             each.series.unit,
@@ -89,8 +93,9 @@ def _show_series(title: str, summaries: dict[str, Summary]) -> None:
             *(_short(getattr(each.variability, index)) for index in INDICES),
         )
         for name, each in summaries.items()
-    )
-    section(title, rows, ("Series", "Unit", "Beats", "Median", *map(str.upper, INDICES)))
+    ]
+    header = ("Series", "Unit", "Beats", "Median", *map(str.upper, INDICES))
+    return Section(title, rows, header, notes=notes)
 
 
 def _short(value: float | None) -> str:

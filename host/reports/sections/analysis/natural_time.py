@@ -1,7 +1,7 @@
 """Natural time."""
 
-from ...analysis import Analysis
-from .layout import explain_absence, figure, footnote, section
+from ....analysis import Analysis
+from ..layout import Section, Sections, absence, figure
 
 VERDICTS: dict[object, str] = {
     "H": "resembles the healthy group",
@@ -12,11 +12,12 @@ VERDICTS: dict[object, str] = {
 }
 
 
-def show_measures(analysis: Analysis) -> None:
-    """Print the main measures, and then those of each scale."""
+def measures(analysis: Analysis) -> Sections:
+    """Give the main measures, and then those of each scale."""
     found = analysis.natural_time
     if found is None:
-        return explain_absence(analysis, "natural_time", "Natural time")
+        yield from absence(analysis.reasons, "natural_time", "Natural time")
+        return
     rates = (found.min_hr_bpm, found.mean_hr_bpm, found.max_hr_bpm)
     rows = (
         ("Intervals", found.intervals, f"after removing {found.outliers} outliers"),
@@ -26,7 +27,7 @@ def show_measures(analysis: Analysis) -> None:
         ("σ[ΔS7]", figure(found.sigma_delta_s7, 6), ""),
         ("N3", figure(found.n3, 3), ""),
     )
-    section("Natural time", rows)
+    yield Section("Natural time", rows)
     by_scale = [
         (
             scale,
@@ -39,31 +40,32 @@ def show_measures(analysis: Analysis) -> None:
     header = ("Beats", "δS", "σ[ΔS]", "λ", "Λ", "ν", "N")
     shuffled = any(at.shuffled_n is not None for at in found.scales.values())
     width = len(header) if shuffled else len(header) - 2
-    section("Natural time by scale", (row[:width] for row in by_scale), header[:width])
+    yield Section("Natural time by scale", [row[:width] for row in by_scale], header[:width])
 
 
-def show_labels(analysis: Analysis) -> None:
-    """Print the labels, never without their limits."""
+def labels(analysis: Analysis) -> Sections:
+    """Give the labels, never without their limits."""
     title = "Research labels"
-    labels = analysis.natural_time_labels
-    if labels is None:
-        return explain_absence(analysis, "natural_time_labels", title)
+    found = analysis.natural_time_labels
+    if found is None:
+        yield from absence(analysis.reasons, "natural_time_labels", title)
+        return
     rows = (
-        (f"{labels.signal.upper()} thresholds", VERDICTS[labels.thresholds]),
-        ("SVM", VERDICTS.get(labels.svm, "add --svm")),
-        ("Sarlis rule", VERDICTS.get(labels.sarlis, "only for 6 h or more")),
-        ("Sudden-death region", VERDICTS.get(labels.in_sudden_death_region, "only up to 1 h")),
+        (f"{found.signal.upper()} thresholds", VERDICTS[found.thresholds]),
+        ("SVM", VERDICTS.get(found.svm, "add --svm")),
+        ("Sarlis rule", VERDICTS.get(found.sarlis, "only for 6 h or more")),
+        ("Sudden-death region", VERDICTS.get(found.in_sudden_death_region, "only up to 1 h")),
     )
-    section(title, rows)
-    footnote(labels.limits)
+    yield Section(title, rows, notes=[found.limits])
 
 
-def show_blocks(analysis: Analysis) -> None:
-    """Print a row for each block."""
+def blocks(analysis: Analysis) -> Sections:
+    """Give a row for each block."""
     title = "Natural time by block"
     if analysis.natural_time_blocks is None:
-        return explain_absence(analysis, "natural_time_blocks", title)
-    rows = (
+        yield from absence(analysis.reasons, "natural_time_blocks", title)
+        return
+    rows = [
         (
             number,
             figure(block.mean_hr_bpm),
@@ -73,5 +75,5 @@ def show_blocks(analysis: Analysis) -> None:
             figure(block.n3, 3),
         )
         for number, block in enumerate(analysis.natural_time_blocks, start=1)
-    )
-    section(title, rows, ("Block", "bpm", "Λ7", "Λ49", "σ[ΔS7]", "N3"))
+    ]
+    yield Section(title, rows, ("Block", "bpm", "Λ7", "Λ49", "σ[ΔS7]", "N3"))

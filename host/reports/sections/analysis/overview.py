@@ -1,8 +1,7 @@
 """What was analysed, and the table of windows."""
 
-from ...analysis import Analysis, as_row
-from ..output import print_table
-from .layout import figure, section
+from ....analysis import Analysis, as_row
+from ..layout import Section, Sections, figure
 
 # Heading, column of the flat row, decimals.
 WINDOW_COLUMNS = (
@@ -18,30 +17,30 @@ WINDOW_COLUMNS = (
 )
 
 
-def show_input(analysis: Analysis) -> None:
-    """Print the source, the stretch and what the cleaning did."""
+def source(analysis: Analysis) -> Sections:
+    """Give the source, the stretch and what the cleaning did."""
     cleaned, channel = analysis.cleaned, analysis.channel
-    source = "beat intervals"
+    origin = "beat intervals"
     if channel:
-        source = f"{channel.name}, {str(channel.signal).upper()} at {channel.fs_hz:g} Hz"
+        origin = f"{channel.name}, {str(channel.signal).upper()} at {channel.fs_hz:g} Hz"
     protocol = f" ({analysis.protocol_s} s protocol)" if analysis.protocol_s else ""
     rejected = ", ".join(f"{count} {verdict}" for verdict, count in cleaned.rejected.items())
     rows = (
-        ("Source", source),
+        ("Source", origin),
         ("Time", f"{cleaned.start_s:.1f} to {cleaned.end_s:.1f} s{protocol}"),
         ("Cleaning", cleaned.method),
         ("Intervals kept", f"{cleaned.kept.sum()} of {len(cleaned.kept)}"),
         ("Rejected", rejected or "none"),
         ("Coverage", f"{cleaned.coverage_percent:.1f} %"),
     )
-    print_table(rows, title=analysis.name)
+    yield Section(analysis.name, rows)
 
 
-def show_windows(analysis: Analysis) -> None:
-    """Print the main figures of each window."""
+def windows(analysis: Analysis) -> Sections:
+    """Give the main figures of each window."""
     if analysis.windows:
-        rows = (
+        rows = [
             [figure(row[name], decimals) for _, name, decimals in WINDOW_COLUMNS]
             for row in map(as_row, analysis.windows)
-        )
-        section("Windows", rows, [heading for heading, _, _ in WINDOW_COLUMNS])
+        ]
+        yield Section("Windows", rows, [heading for heading, _, _ in WINDOW_COLUMNS])

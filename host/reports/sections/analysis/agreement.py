@@ -1,16 +1,17 @@
 """PPG intervals against ECG intervals."""
 
-from ...analysis import Analysis
-from .layout import explain_absence, figure, section
+from ....analysis import Analysis
+from ..layout import Section, Sections, absence, figure
 
 TITLE = "PPG minus ECG intervals (Bland-Altman)"
 
 
-def show(analysis: Analysis) -> None:
-    """Print the bias and the limits of agreement."""
+def limits(analysis: Analysis) -> Sections:
+    """Give the bias and the limits of agreement."""
     found = analysis.agreement
     if found is None:
-        return explain_absence(analysis, "agreement", TITLE)
+        yield from absence(analysis.reasons, "agreement", TITLE)
+        return
     limits = f"{found.lower_limit_ms:.2f} to {found.upper_limit_ms:.2f}"
     rows = (
         ("Pairs", found.pairs, ""),
@@ -19,4 +20,4 @@ def show(analysis: Analysis) -> None:
         ("95 % limits", limits, "ms"),
         ("Correlation", figure(found.correlation, 3), ""),
     )
-    section(TITLE, rows)
+    yield Section(TITLE, rows)

@@ -1,0 +1,1 @@
+"""The page of each command: its verdict, and its cards in order."""
