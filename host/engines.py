@@ -9,6 +9,8 @@ from . import fixedpoint
 from .arrays import Floats, Words
 from .firmware.chains.stage import Stage, route, source_names
 
+__all__ = ["run_fixed", "run_float"]
+
 
 class FixedChain:
     """A chain of Cython kernels with their state, fed block by block."""

@@ -2,6 +2,7 @@
 
 import csv
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -37,15 +38,14 @@ def write_annotations(result: Classification, fs_hz: float, path: Path, force: b
         draft.with_name("beats.cls").replace(draft)
 
 
-def write_table(result: Classification, path: Path, force: bool) -> None:
+def write_table(result: Classification, stream: TextIO) -> None:
     """Write a CSV row for each beat, with empty cells for absent waves."""
     durations_ms = result.waves.durations_ms
     rows = zip(
         result.times_s, result.labels, result.beats.good, *durations_ms.values(), strict=True
     )
-    with atomic_path(path, force) as draft, draft.open("w", newline="", encoding="utf-8") as stream:
-        table = csv.writer(stream)
-        table.writerow(["time_s", "label", "good", *(f"{name}_ms" for name in durations_ms)])
-        for time_s, label, good, *values in rows:
-            cells = ("" if np.isnan(value) else f"{value:.1f}" for value in values)
-            table.writerow([f"{time_s:.4f}", label, int(good), *cells])
+    table = csv.writer(stream, lineterminator="\n")
+    table.writerow(["time_s", "label", "good", *(f"{name}_ms" for name in durations_ms)])
+    for time_s, label, good, *values in rows:
+        cells = ("" if np.isnan(value) else f"{value:.1f}" for value in values)
+        table.writerow([f"{time_s:.4f}", label, int(good), *cells])

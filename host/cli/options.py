@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 import typer
 
+from ..errors import InputError
+
 InputArgument = Annotated[
     str, typer.Argument(metavar="INPUT", help="A recording in any supported format.")
 ]
@@ -20,6 +22,13 @@ RateOption = Annotated[
     float | None, typer.Option("--fs", help="The sample rate in Hz, if the file does not say.")
 ]
 DetectorOption = Annotated[str, typer.Option("--detector", help="The beat detector.")]
+EngineOption = Annotated[
+    Literal["fixed", "float"],
+    typer.Option("--engine", help="The board's integer kernels, or their float64 twins."),
+]
+ModelOption = Annotated[
+    Path | None, typer.Option("--model", metavar="FILE", help="A model from dicrotic train.")
+]
 BoardOption = Annotated[
     str | None, typer.Option("--board", help="A board's name, or a TOML profile of your own.")
 ]
@@ -40,3 +49,9 @@ ImageOption = Annotated[
     Path | None,
     typer.Option("--image", help="MicroPython's .uf2 for the pico target."),
 ]
+
+
+def check_one_format(as_json: bool, as_csv: bool) -> None:
+    """Refuse two formats for stdout."""
+    if as_json and as_csv:
+        raise InputError("--json and --csv both print to stdout; choose one.")

@@ -16,6 +16,8 @@ from ..hw_sim import Bench, Fault, RecordedSubject, Subject, parse_fault
 from ..hw_sim.targets.board import SimulatedBoard
 from ..link.ports import DEFAULT_BAUD, SerialPort
 
+__all__ = ["simulate"]
+
 SIMULATED = tuple(sorted(found.name for found in pkgutil.iter_modules(__path__)))
 
 

@@ -21,6 +21,7 @@ from ..options import (
     RateOption,
     SeedOption,
     SignalOption,
+    check_one_format,
 )
 from ..output import print_json, printable, progress_bar, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
@@ -111,7 +112,7 @@ CuffOption = Annotated[
     str | None,
     _option("--cuff", _PULSE_WAVE, "Calibrate to cuff pressures in mmHg, such as 120/80."),
 ]
-ModelOption = Annotated[
+CentralModelOption = Annotated[
     str,
     _option("--central-model", _PULSE_WAVE, "radial, brachial, or a file from dicrotic central."),
 ]
@@ -161,7 +162,7 @@ def analyze(
     intervals: IntervalsOption = None,
     reference: ReferenceOption = None,
     cuff: CuffOption = None,
-    central_model: ModelOption = "radial",
+    central_model: CentralModelOption = "radial",
     denoiser: DenoiseOption = None,
     segment_by: DerivativeOption = "first",
     averaging: AveragingOption = "beat-dft",
@@ -176,8 +177,7 @@ def analyze(
     from ...files import read
     from ...reports.sections.analysis import sections
 
-    if as_json and as_csv:
-        raise InputError("--json and --csv both print to stdout; choose one.")
+    check_one_format(as_json, as_csv)
     if arrays and not as_json:
         raise InputError("--arrays adds to the JSON; add --json.")
     check_html(html, force)

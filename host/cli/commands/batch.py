@@ -10,8 +10,10 @@ from ...errors import InputError
 from ..options import (
     ChannelOption,
     DetectorOption,
+    EngineOption,
     ForceOption,
     JsonOption,
+    ModelOption,
     RateOption,
     SignalOption,
 )
@@ -26,8 +28,6 @@ from .analyze import (
     StepOption,
     WindowOption,
 )
-from .beats import EngineOption
-from .classify import ModelOption
 
 if TYPE_CHECKING:
     from ...batch.outcome import Job

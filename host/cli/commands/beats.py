@@ -1,26 +1,19 @@
 """`dicrotic beats`."""
 
-from typing import Annotated, Literal
-
 import numpy as np
-import typer
 
 from ...beats import Beats
 from ...detection import channel_beats
 from ..options import (
     ChannelOption,
     DetectorOption,
+    EngineOption,
     InputArgument,
     JsonOption,
     RateOption,
     SignalOption,
 )
 from ..output import plain, print_json, warn
-
-EngineOption = Annotated[
-    Literal["fixed", "float"],
-    typer.Option("--engine", help="The board's integer kernels, or their float64 twins."),
-]
 
 
 def beats(

@@ -1,6 +1,6 @@
 """`dicrotic classify`."""
 
-from itertools import combinations
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,22 +9,20 @@ import typer
 from ...errors import InputError
 from ..options import (
     ChannelOption,
+    EngineOption,
     ForceOption,
     InputArgument,
     JsonOption,
+    ModelOption,
     RateOption,
     SignalOption,
+    check_one_format,
 )
 from ..output import print_json, say, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
-from .beats import EngineOption
 
 if TYPE_CHECKING:
     from ...classification import Classification
-
-ModelOption = Annotated[
-    Path | None, typer.Option("--model", metavar="FILE", help="A model from dicrotic train.")
-]
 
 
 def classify(
@@ -32,9 +30,7 @@ def classify(
     annotations: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write WFDB annotations, such as 100.cls.")
     ] = None,
-    table: Annotated[
-        Path | None, typer.Option("--csv", metavar="FILE", help="Write a row for each beat.")
-    ] = None,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV: a row a beat.")] = False,
     html: HtmlOption = None,
     model: ModelOption = None,
     engine: EngineOption = "fixed",
@@ -49,15 +45,14 @@ def classify(
     from ...classification import saving
     from ...classification.labelling import notice
     from ...files import read_channel
-    from ...files.safe import check_writable
     from ...reports.sections.classification import sections
 
+    check_one_format(as_json, as_csv)
     check_html(html, force)
     if annotations:
         saving.check_annotation_path(annotations, force)
-    if table:
-        check_writable(table, force)
-    _check_distinct({"--annotations": annotations, "--csv": table, "--html": html})
+    if annotations and html and annotations.resolve() == html.resolve():
+        raise InputError(f"--annotations and --html both name {html}; give each its own file.")
     network = classification.load_model(model)
     recording, chosen = read_channel(path, channel, signal, fs_hz)
     if chosen.signal != "ecg":
@@ -70,8 +65,6 @@ def classify(
     result = classification.classify(chosen.samples, chosen.fs_hz, model=network, engine=engine)
     if annotations:
         saving.write_annotations(result, chosen.fs_hz, annotations, force)
-    if table:
-        saving.write_table(result, table, force)
     caution = notice(model is None)
     if html:
         from ...reports.pages.classification import classification_page
@@ -81,16 +74,12 @@ def classify(
     if as_json:
         source = {"channel": chosen.name, "fs_hz": chosen.fs_hz, "engine": engine}
         print_json({**_as_mapping(result), **source, "notice": caution})
+    elif as_csv:
+        saving.write_table(result, sys.stdout)
+        warn(caution)
     else:
         print_sections(sections(result))
         say(caution)
-
-
-def _check_distinct(outputs: dict[str, Path | None]) -> None:
-    given = [(flag, path) for flag, path in outputs.items() if path]
-    for (flag, path), (other_flag, other) in combinations(given, 2):
-        if path.resolve() == other.resolve():
-            raise InputError(f"{flag} and {other_flag} both name {path}; give each its own file.")
 
 
 def _as_mapping(result: "Classification") -> dict[str, object]:

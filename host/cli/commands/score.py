@@ -5,10 +5,16 @@ from typing import Annotated
 
 import typer
 
-from ..options import ChannelOption, DetectorOption, JsonOption, RateOption, SignalOption
+from ..options import (
+    ChannelOption,
+    DetectorOption,
+    EngineOption,
+    JsonOption,
+    ModelOption,
+    RateOption,
+    SignalOption,
+)
 from ..output import print_json, progress_bar, warn
-from .beats import EngineOption
-from .classify import ModelOption
 
 
 def score(

@@ -15,7 +15,7 @@ from ..plots.arithmetic import stage_plots
 from ..plots.frame import Key, Plot, shade
 from ..plots.groups import Group, sifted
 from ..plots.series import tachogram
-from ..plots.signal import NO_MARKS, Marks, signal_plots
+from ..plots.signal import Marks, signal_plots
 from ..sections import verification as sections
 from ..sections.comparison import beats_line, stages
 from ..sections.layout import Section, duration, figure
@@ -80,12 +80,10 @@ def _signal(name: str, report: ChannelReport, length_s: float) -> Card:
 def _excerpt(name: str, report: ChannelReport, groups: list[Group]) -> list[Plot]:
     lane, samples = LANES[name][0].upper(), report.excerpt.astype(np.float64)
     signal: Signal = "ecg" if name == "ecg" else "ppg"
-    marks = Marks(report.beats.times_s, groups)
-    if len(report.beats.gaps_s):
-        # The excerpt then has a clock of its own, on which the beats cannot be placed.
-        lane, marks = f"{lane} over its longest unbroken stretch", NO_MARKS
+    if report.gaps_s:
+        lane = f"{lane} over its longest unbroken stretch"
     channel = Channel(lane, samples, report.measured_fs_hz, "counts", signal)
-    return signal_plots(channel, marks)[:1]
+    return signal_plots(channel, Marks(report.beats.times_s, groups), report.excerpt_start_s)[:1]
 
 
 def _tachogram(report: ChannelReport, groups: list[Group], length_s: float) -> Iterator[Plot]:

@@ -13,7 +13,7 @@ from ..sections.layout import duration
 from . import colours
 from .decimation import signal_envelope
 from .frame import Figure, Key, Plot, add_hints, shade, time_figure, write
-from .groups import Group, keys, sifted
+from .groups import Group, keys
 
 EXCERPT_SAMPLES = 64_800
 VIEW_S = 10
@@ -30,9 +30,6 @@ class Marks:
     groups: list[Group]
     words: NDArray[np.str_] | None = None
     """To write over each beat; an empty one writes nothing."""
-
-
-NO_MARKS = Marks(np.empty(0), sifted(np.empty(0, bool)))
 
 
 def signal_plots(channel: Channel, marks: Marks, start_s: float = 0.0) -> list[Plot]:

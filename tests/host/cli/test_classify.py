@@ -30,13 +30,13 @@ def test_json_has_a_label_and_waves_for_every_beat(cli, tmp_path):
 
 def test_files_are_written_and_never_overwritten_unasked(cli, tmp_path):
     record, truth = write_record(tmp_path)
-    files = ("--annotations", tmp_path / "my beats.cls", "--csv", tmp_path / "beats.csv")
+    files = ("--annotations", tmp_path / "my beats.cls")
     shown = cli("classify", record, *files)
     assert shown.status == 0 and "QTc" in shown.out and "Not a medical device" in shown.out
     marks = wfdb.rdann(str(tmp_path / "my beats"), "cls")
     assert marks.symbol == truth and marks.fs == 250
     assert np.abs(marks.sample - wfdb.rdann(str(tmp_path / "patient"), "atr").sample).max() <= 5
-    rows = list(csv.DictReader((tmp_path / "beats.csv").read_text().splitlines()))
+    rows = list(csv.DictReader(cli("classify", record, "--csv").out.splitlines()))
     assert [row["label"] for row in rows] == truth and rows[truth.index("V")]["pr_ms"] == ""
     assert cli("classify", record, *files).status == 2
     assert cli("classify", record, *files, "--force").status == 0
@@ -56,7 +56,7 @@ def test_a_flat_line_gives_a_reason_and_empty_annotations(cli, tmp_path):
         (("classify", "patient.hea", "--model", "patient.dat"), "not a beat model"),
         (("classify", "patient.hea", "--model", "none.json"), "no model file"),
         (("classify", "patient.hea", "--annotations", "patient.dat", "--force"), "their own"),
-        (("classify", "patient.hea", "--annotations", "a.csv", "--csv", "a.csv"), "its own file"),
+        (("classify", "patient.hea", "--csv", "--json"), "choose one"),
         (("train", "nobody"), "no WFDB record"),
         (("train", ".", "--ds1"), "DS1 lacks 101"),
         (("train", "patient", "--annotator", "xyz"), "no labels"),

@@ -66,7 +66,7 @@ def test_nothing_is_written_if_no_copy_can_be_kept(tmp_path):
 
 def test_a_silent_port_is_explained(tmp_path):
     near, far = os.openpty()
-    with open(near), open(far), pytest.raises(InputError, match="No bootloader answers"):
+    with os.fdopen(near), os.fdopen(far), pytest.raises(InputError, match="No bootloader answers"):
         install(ATMEGA8, FIRMWARE, os.ttyname(far), tmp_path)
 
 

@@ -51,7 +51,7 @@ def test_the_path_is_refused_before_the_input_is_read(cli, tmp_path, command, na
 
 def test_two_outputs_cannot_share_a_file(cli, tmp_path):
     page = tmp_path / "page.html"
-    outcome = cli("classify", *ectopic_log(tmp_path, 1), "--csv", page, "--html", page)
+    outcome = cli("classify", *ectopic_log(tmp_path, 1), "--annotations", page, "--html", page)
     assert (outcome.status, page.exists()) == (2, False)
 
 
