@@ -27,7 +27,7 @@ def packages() -> list[str]:
 
 def extensions() -> list[Extension]:
     """Cythonize copies of the sources, laid out by import name so that `cimport` resolves."""
-    flags = [] if sys.platform == "win32" else ["-O3", "-g0"]
+    flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-Wno-attributes"]
     found = []
     for name, folder in FOLDERS.items():
         for source in sorted(Path(folder).rglob("*.p[xy][dx]")):

@@ -1,6 +1,8 @@
 """The Cython mirror of each firmware kernel, under the same file name."""
 
 import importlib
+from collections.abc import Callable
+from functools import cache
 
 try:
     from .kernel import Kernel
@@ -12,6 +14,11 @@ except ImportError as error:
 
 def create(kernel: str, params: tuple[int, ...] = ()) -> Kernel:
     """Make a kernel in its initial state: `moving_sum` is the class `MovingSum` of that module."""
+    return _mirror(kernel)(*params)
+
+
+@cache
+def _mirror(kernel: str) -> Callable[..., Kernel]:
     module = importlib.import_module(f"{__name__}.{kernel}")
-    made: Kernel = getattr(module, kernel.title().replace("_", ""))(*params)
-    return made
+    mirror: Callable[..., Kernel] = getattr(module, kernel.title().replace("_", ""))
+    return mirror

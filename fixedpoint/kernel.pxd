@@ -3,12 +3,12 @@ from libc.stdint cimport int32_t
 cdef extern from *:
     """
     #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__clang__)
-    #define DICROTIC_DISPATCHED __attribute__((target_clones("avx2", "default")))
+    #define DICROTIC_DISPATCHED __attribute__((target_clones("avx512f", "avx2", "default")))
     #else
     #define DICROTIC_DISPATCHED
     #endif
     """
-    # As a return type, it has the function compiled for AVX2 too and chosen at load time.
+    # As a return type, it has the function built for AVX2 and AVX-512 too, and chosen on loading.
     ctypedef Py_ssize_t dispatched "DICROTIC_DISPATCHED Py_ssize_t"
 
 

@@ -4,11 +4,34 @@ from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memmove
 
 from .kernel cimport Kernel, dispatched
-from .window_sums cimport window_sums
 
 cdef enum:
     TILE = 2048
     LONGEST_SHORT_SUM = 20
+
+
+cdef inline void _window_sums(
+    int32_t* sums, const int32_t* line, Py_ssize_t count, Py_ssize_t length
+) noexcept nogil:
+    """Set sums[i] to the sum of line[i : i + length], afresh, so that no output waits."""
+    cdef Py_ssize_t taps = (length - 1) % 4 + 1, i
+    cdef const int32_t* rest = line + taps
+    if taps == 1:
+        for i in range(count):
+            sums[i] = line[i]
+    elif taps == 2:
+        for i in range(count):
+            sums[i] = line[i] + line[i + 1]
+    elif taps == 3:
+        for i in range(count):
+            sums[i] = line[i] + line[i + 1] + line[i + 2]
+    else:
+        for i in range(count):
+            sums[i] = line[i] + line[i + 1] + line[i + 2] + line[i + 3]
+    while rest < line + length:
+        for i in range(count):
+            sums[i] += rest[i] + rest[i + 1] + rest[i + 2] + rest[i + 3]
+        rest += 4
 
 
 cdef dispatched _sum_tile(
@@ -18,7 +41,7 @@ cdef dispatched _sum_tile(
     cdef Py_ssize_t i
     cdef int32_t total = running[0]
     if length <= LONGEST_SHORT_SUM:
-        window_sums(block, line + 1, count, length)
+        _window_sums(block, line + 1, count, length)
     else:
         for i in range(count):
             total += line[i + length] - line[i]

@@ -16,6 +16,8 @@ cdef enum:
     LEAST_BACKGROUND = 8
     PRIMING_STEPS = 6
     MOST_LEAN = 4
+    # A reciprocal of this many bits divides by the step exactly, for any tick of a tile.
+    STEP_BITS = 19
 
 cdef struct Peak:
     int32_t height  # Zero for none.
@@ -69,7 +71,7 @@ cdef inline int32_t _quarter_octaves(int32_t height) noexcept nogil:
 
 @cython.final
 cdef class QrsPicker(Kernel):
-    cdef int32_t step, guard, refractory, hold, t_wave, second, span
+    cdef int32_t step, per_step, guard, refractory, hold, t_wave, second, span
     cdef int32_t first_step, steps_seen, floor
     cdef int32_t now, level, noise, tallest, last_height, interval, lean, pending_fit, rival
     cdef Peak pending, reserve
@@ -88,6 +90,7 @@ cdef class QrsPicker(Kernel):
             raise ValueError("a QRS picker needs a rate of 100 to 199 Hz and a span of 3 to 64")
         self.second, self.span = rate_hz, span
         self.step = (rate_hz + 8) // 16
+        self.per_step = (1 << STEP_BITS) // self.step + 1
         self.guard = rate_hz // 10
         self.refractory = (rate_hz * 19 + 50) // 100
         self.hold = rate_hz * 31 // 100
@@ -149,14 +152,15 @@ cdef class QrsPicker(Kernel):
     cdef int32_t list_peaks(self, int32_t size) noexcept nogil:
         """List the tile's peaks that stand above the background, and give their number."""
         cdef int32_t* ticks = self.peak_ticks
-        cdef int32_t lead = self.step - 1 - self.first_step, step = self.step, tick, background
+        cdef int32_t lead = self.step - 1 - self.first_step, per_step = self.per_step
+        cdef int32_t tick, background
         cdef Py_ssize_t peaks = 0, found = 0, i
         for i in range(size):
             ticks[peaks] = i
             peaks += self.is_peak[i]
         for i in range(peaks):
             tick = ticks[i]
-            background = self.backgrounds[(tick + lead) // step]
+            background = self.backgrounds[(tick + lead) * per_step >> STEP_BITS]
             ticks[found], self.peak_backgrounds[found] = tick, background
             found += self.envelope[tick - 1] > background
         return found
@@ -188,7 +192,8 @@ cdef class QrsPicker(Kernel):
         self.first_step = self.step_from(step_tick, size) - size
 
     cdef inline int32_t step_from(self, int32_t step_tick, int32_t tick) noexcept nogil:
-        return step_tick + (max(tick - step_tick, 0) + self.step - 1) // self.step * self.step
+        cdef int32_t ahead = max(tick - step_tick, 0) + self.step - 1
+        return step_tick + (ahead * self.per_step >> STEP_BITS) * self.step
 
     cdef inline int32_t due(self) noexcept nogil:
         """Give the first time at which a step has anything to do."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import fixedpoint
 from .arrays import Floats, Words
-from .firmware.chains.stage import Stage, route, source_names
+from .firmware.chains.stage import Route, Stage, route, source_names
 
 __all__ = ["run_fixed", "run_float"]
 
@@ -15,9 +15,11 @@ __all__ = ["run_fixed", "run_float"]
 class FixedChain:
     """A chain of Cython kernels with their state, fed block by block."""
 
-    def __init__(self, stages: list[Stage], lanes: tuple[str, ...]) -> None:
+    def __init__(
+        self, stages: list[Stage], lanes: tuple[str, ...], routes: list[Route] | None = None
+    ) -> None:
         self.stages = stages
-        self.routes = route(stages, lanes)
+        self.routes = routes or route(stages, lanes)
         self._kernels = [fixedpoint.create(stage.kernel, stage.params) for stage in stages]
 
     def outputs(self, lanes: Sequence[Words]) -> Iterator[Words]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Floats, Words
 from ..firmware.chains import LANES
 from .inputs import as_samples, chain_rate, float_blocks
-from .quantise import quantise
+from .passes import quantise, window_extremes
 
 # Clear of the rails, and for PPG at the level of a finger on the sensor.
 LANE_RANGES = {"ecg": (1024, 64512), "ppg": (131072, 196608)}
@@ -34,9 +34,7 @@ def survey(samples: NDArray) -> Survey:
         part = samples[index * _SURVEY_WINDOW :][:_SURVEY_WINDOW].astype(np.float64)
         return part[np.isfinite(part)]
 
-    starts = np.arange(0, len(samples), _SURVEY_WINDOW)
-    lows = np.minimum.reduceat(samples, starts).astype(np.float64)
-    highs = np.maximum.reduceat(samples, starts).astype(np.float64)
+    lows, highs = _window_extremes(samples)
     gapped = np.flatnonzero(~(np.isfinite(lows) & np.isfinite(highs)))
     for index in gapped:
         present = window(index)
@@ -49,6 +47,14 @@ def survey(samples: NDArray) -> Survey:
     for index in np.flatnonzero(swings > _SUSPECT_SWING * usual):
         lows[index], highs[index] = _tame_range(window(index))
     return Survey(float(lows[moving].min()), float(highs[moving].max()), len(gapped) > 0)
+
+
+def _window_extremes(samples: NDArray) -> Floats:
+    if samples.dtype == np.float64 and samples.flags.c_contiguous:
+        return window_extremes(samples, _SURVEY_WINDOW)
+    starts = np.arange(0, len(samples), _SURVEY_WINDOW)
+    extremes = [kind.reduceat(samples, starts) for kind in (np.minimum, np.maximum)]
+    return np.array(extremes, dtype=np.float64)
 
 
 def _tame_range(window: Floats) -> tuple[float, float]:

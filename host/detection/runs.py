@@ -1,6 +1,7 @@
 """Run a detector over one stretch without gaps: words in, beat positions out."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -10,7 +11,7 @@ from ..arrays import Flags, Floats, Words
 from ..engines import FixedChain, run_float
 from ..firmware import events
 from ..firmware.chains import LANES, chain_for
-from ..firmware.chains.stage import route, source_names
+from ..firmware.chains.stage import Route, Stage, route, source_names
 from .words import beat_positions
 
 Found = tuple[Floats, Flags]
@@ -34,13 +35,22 @@ class Run(Protocol):
         """Give the remaining beats."""
 
 
+@lru_cache(maxsize=32)
+def _wiring(
+    signal: str, detector: str, rate_hz: int
+) -> tuple[list[Stage], tuple[str, ...], list[Route]]:
+    """Give a detector's stages, the lanes that they read, and their buffers."""
+    stages = chain_for({"signal": signal, "detector": detector, "fs_hz": rate_hz})
+    first, *others = LANES[signal]
+    read = source_names(stages, LANES[signal]) + [stage.side for stage in stages]
+    lanes = (first, *(name for name in others if name in read))
+    return stages, lanes, route(stages, lanes)
+
+
 class _ChainRun:
     def __init__(self, signal: str, detector: str, rate_hz: int) -> None:
-        self.stages = chain_for({"signal": signal, "detector": detector, "fs_hz": rate_hz})
-        first, *others = LANES[signal]
-        read = source_names(self.stages, LANES[signal]) + [stage.side for stage in self.stages]
-        self.lanes = (first, *(name for name in others if name in read))
-        self.stride = route(self.stages, self.lanes)[-1].stride
+        self.stages, self.lanes, self.routes = _wiring(signal, detector, rate_hz)
+        self.stride = self.routes[-1].stride
         self.rate_hz = rate_hz
 
     def padding(self, length: int, last_word: int) -> Words:
@@ -58,7 +68,7 @@ class FixedRun(_ChainRun):
 
     def __init__(self, signal: str, detector: str, rate_hz: int) -> None:
         super().__init__(signal, detector, rate_hz)
-        self._chain = FixedChain(self.stages, self.lanes)
+        self._chain = FixedChain(self.stages, self.lanes, self.routes)
         self._length = self._outputs = self._last_word = 0
 
     def push(self, words: Words) -> Found:

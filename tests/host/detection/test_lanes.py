@@ -1,6 +1,10 @@
 import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 
 from dicrotic.detection.lanes import LANE_RANGES, to_lanes
+from dicrotic.detection.passes import window_extremes
 
 
 def test_samples_fill_the_lane_range_and_gaps_hold_the_last_value():
@@ -15,3 +19,14 @@ def test_an_upright_pulse_is_turned_over_into_two_separate_lanes():
     lanes = to_lanes([0, 1], 100, "ppg", pulse_down=False)
     assert lanes["ir"].tolist() == lanes["red"].tolist() == [top, bottom]
     assert not np.shares_memory(lanes["ir"], lanes["red"])
+
+
+@given(arrays(np.float64, st.integers(0, 100)), st.integers(1, 40))
+def test_window_extremes_equal_numpys_or_show_a_value_that_is_not_finite(samples, window):
+    lows, highs = window_extremes(samples, window)
+    parts = [samples[start : start + window] for start in range(0, len(samples), window)]
+    for low, high, part in zip(lows, highs, parts, strict=True):
+        if np.isfinite(part).all():
+            assert (low, high) == (part.min(), part.max())
+        else:
+            assert not (np.isfinite(low) and np.isfinite(high))

@@ -1,5 +1,6 @@
 from ..arrays import Floats, Words
 
+def window_extremes(samples: Floats, window: int) -> Floats: ...
 def quantise(
     samples: Floats, words: Words, origin: float, gain: float, bottom: int, top: int
 ) -> None: ...
