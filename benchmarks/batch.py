@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-DATA = Path(os.environ.get("DICROTIC_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
+from recordings import DATA
 
 
 def timed_run(folder: Path, job: str, workers: int) -> tuple[float, bytes]:

@@ -1,6 +1,6 @@
 """Beat classes on the MIT-BIH Arrhythmia Database, from our own detected beats.
 
-python benchmarks/classification.py [--data ../shared/data] [STUDY ...]
+python benchmarks/classification.py [--data FOLDER] [STUDY ...]
 
 The studies are ds1, ds2, float, carry and thesis. Only ds1, which leaves DS1 patients out in
 turn, may guide a change: the others look at DS2.
@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from recordings import DATA
 from scipy.signal import resample_poly
 
 import dicrotic
@@ -209,7 +210,7 @@ STUDIES = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("studies", nargs="*", metavar="STUDY", help="all of them by default")
     options = parser.parse_args()
     if unknown := set(options.studies) - set(STUDIES):

@@ -1,6 +1,6 @@
 """Wave limits against the cardiologists' on the LUDB, beside NeuroKit2's.
 
-python benchmarks/delineation.py [--data ../shared/data] [--half {report,tuning}] [--leads ii ...]
+python benchmarks/delineation.py [--data FOLDER] [--half {report,tuning}] [--leads ii ...]
 
 In numeric order, the 1st, 3rd, 5th... record tuned the rules, and the others are reported.
 """
@@ -16,6 +16,7 @@ from pathlib import Path
 import neurokit2
 import numpy as np
 import wfdb
+from recordings import DATA
 
 from dicrotic.arrays import Floats
 from dicrotic.cli.output import print_table
@@ -105,7 +106,7 @@ def absent_p_percent(leads: list[Lead], found: list[Marks]) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--half", choices=("report", "tuning"), default="report")
     parser.add_argument("--leads", nargs="+", help="all twelve by default")
     options = parser.parse_args()

@@ -1,16 +1,14 @@
 """The labelled ECG recordings that the detector benchmarks share."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
+
+from recordings import DATA
 
 from dicrotic.arrays import Floats
 from dicrotic.files import read_channel
 from dicrotic.scoring import Labels, Score, gross, read_labels, score_beats
-
-DATA = Path(os.environ.get("DICROTIC_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 
 # The files, the lead and the seconds to skip.
 SETS = {

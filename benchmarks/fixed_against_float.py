@@ -1,8 +1,8 @@
 """Count the beats that each board detector shares with its float twin, on the public sets."""
 
-import os
 from collections import defaultdict
-from pathlib import Path
+
+from recordings import DATA
 
 from dicrotic.cli.output import print_table
 from dicrotic.comparison.distance import BeatDistance, beat_distance
@@ -11,7 +11,6 @@ from dicrotic.detection.catalogue import offline_detector
 from dicrotic.files import find_recordings, read_channel
 from dicrotic.recording import Signal
 
-DATA = Path(os.environ.get("DICROTIC_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 SETS: dict[Signal, str] = {"ecg": "mitdb", "ppg": "capnobase"}
 
 

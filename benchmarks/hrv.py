@@ -1,12 +1,13 @@
 """The default cleaning against beat labels, PPG against ECG, and the board against float.
 
-python benchmarks/hrv.py [--data ../shared/data]
+python benchmarks/hrv.py [--data FOLDER]
 """
 
 import argparse
 from pathlib import Path
 
 import numpy as np
+from recordings import DATA
 
 import dicrotic
 from dicrotic.analysis import analyze
@@ -78,7 +79,7 @@ def device_study(data: Path) -> None:
 def main() -> None:
     """Run the three studies."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, default=DATA)
     data = parser.parse_args().data
     if not all((data / name).is_dir() for name in ("mitdb", "capnobase", "bidmc")):
         parser.error(f"{data} lacks mitdb, capnobase or bidmc")

@@ -1,6 +1,6 @@
 """Natural time on day-long series: the two groups, added noise, the SVM and the speed.
 
-    python benchmarks/natural_time.py [--data ../shared/data] [--repeats 10]
+    python benchmarks/natural_time.py [--data FOLDER] [--repeats 10]
 
 The series are PhysioNet's nsr2db and chf2db, with their ectopic beats left in.
 """
@@ -12,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from recordings import DATA
 from sklearn.metrics import roc_auc_score
 
 import dicrotic
@@ -99,7 +100,7 @@ def timing(series: Floats) -> None:
 def main() -> None:
     """Run the four studies."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--repeats", type=int, default=10)
     arguments = parser.parse_args()
     healthy, failing = (load(arguments.data / name) for name in ("nsr2db_rr", "chf2db_rr"))

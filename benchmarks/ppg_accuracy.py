@@ -1,16 +1,15 @@
 """Score the PPG detectors beside NeuroKit2 and HeartPy on CapnoBase, Welltory and TROIKA."""
 
-import os
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from pathlib import Path
 
 import h5py
 import heartpy
 import neurokit2
 import numpy as np
+from recordings import DATA
 from rich.console import Console
 from rich.table import Table
 from scipy.interpolate import CubicSpline
@@ -22,7 +21,6 @@ from dicrotic.beats import Beats
 from dicrotic.files import read_channel
 from dicrotic.scoring import Labels, gross, read_labels, score_beats
 
-DATA = Path(os.environ.get("DICROTIC_DATA", Path(__file__).resolve().parents[2] / "shared/data"))
 CAPNOBASE_HZ = 300
 WELLTORY_HZ = 100
 TROIKA_HZ = 125

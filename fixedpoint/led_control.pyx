@@ -43,7 +43,9 @@ cdef class LedControl(Kernel):
                 self.due = self.wait = self.half_second
             self.lasted += 1
             if need and self.lasted == self.due:
-                block[i] = PRESENT + (0 if need == RESTORE else _factor(ir) + 256 * _factor(side[i]))
+                block[i] = PRESENT
+                if need != RESTORE:
+                    block[i] += _factor(ir) + 256 * _factor(side[i])
                 self.wait = min(2 * self.wait, 32 * self.half_second)
                 self.due += self.wait
         return count
