@@ -38,6 +38,8 @@ def load(board: str | Path) -> Board:
     try:
         table = _parse(path)
         version = table.pop("format", FORMAT)
+        if isinstance(version, str):
+            raise ProfileError(f"format must be a number without quotes, not {version!r}")
         if version != FORMAT:
             raise ProfileError(f"format is {version!r}, and this release reads only {FORMAT}")
         loaded: Board = _build(Board, {"name": path.stem, **table}, "")

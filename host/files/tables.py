@@ -23,6 +23,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*(?!\1)([.,]\d
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DECIMAL_COMMA = re.compile(r"[+-]?[\d.]*,\d+([eE][+-]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+([eE][+-]?\d+)?")
+_LEDGER_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|([\d.,]*\d)-")
 _ALWAYS_FOOTERS = {"total", "totals", "grand total", "sum", "average", "mean"}
 _REMARK_WORDS = 4
 
@@ -96,6 +97,8 @@ def read_table(path: str | os.PathLike[str]) -> Table:
 def parse_number(cell: str, decimal_comma: bool | None = None) -> float | None:
     """Read a finite number, or give None. '1,234' needs `decimal_comma` to be settled."""
     text = cell.strip()
+    if negative := _LEDGER_NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     if decimal_comma is None and _TWO_READINGS.fullmatch(text):
         return None
     grouped = _GROUPED.fullmatch(text)

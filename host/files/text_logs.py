@@ -28,7 +28,7 @@ _STATED_RATE = re.compile(
 )
 _STATED_INTERVAL = re.compile(r"sample interval.*\n'?(0\.\d*[1-9]\d*) sec", re.IGNORECASE)
 _LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
-_PRINTED = re.compile(r"^(?:b'|[(\[])(-?\d[^()\[\]'\\]*)(?:\\[rn])*[')\]]$")
+_PRINTED = re.compile(r"^(?:b'|\[|\((?=.*[, ]))(-?\d[^()\[\]'\\]*)(?:\\[rn])*[')\]]$")
 _HEXADECIMAL = re.compile(r"\s*(?:0x[\da-f].*|[\da-f]{2,8}\s*)", re.IGNORECASE)
 _HIGH_COUNT = 10_000
 _SHORT_BLOCK = 2000

@@ -39,7 +39,7 @@ def load_central_model(path: str | os.PathLike[str]) -> FittedModel:
         raise InputError(
             f"{file.name} is not a central-pressure model; make one with `dicrotic central`."
         )
-    if str(content.get("version")) != str(_VERSION):
+    if content.get("version") not in (_VERSION, str(_VERSION)):
         raise InputError(
             f"{file.name} has format version {content.get('version')!r} and this release reads "
             f"version {_VERSION}; upgrade dicrotic."

@@ -107,6 +107,16 @@ def test_ecg_exports(opened, text):
     np.testing.assert_array_equal(channel.samples, ecg_mv(360))
 
 
+@pytest.mark.parametrize("negative", ["({})", "{}-"])
+@pytest.mark.parametrize(("row", "mark"), [("{t},{x}", "."), ("{t};{x}", ","), ("{x}", ".")])
+def test_a_spreadsheets_negative_numbers_keep_their_sign(opened, negative, row, mark):
+    values = np.round(ECG - 0.5, 3)
+    cells = [(negative if x < 0 else "{}").format(f"{abs(x):.3f}") for x in values]
+    text = lines(lambda i, x: row.format(t=10 * i, x=x.replace(".", mark)), cells)
+    _, channel = opened(text, fs_hz=100, signal="ecg")
+    np.testing.assert_array_equal(channel.samples, values)
+
+
 def test_one_column_of_decimal_commas_is_not_two_columns(opened):
     _, channel = opened(lines(lambda i, x: f"{x:.3f}".replace(".", ","), ECG), fs_hz=100)
     np.testing.assert_array_equal(channel.samples, ECG)
