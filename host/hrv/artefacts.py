@@ -57,7 +57,7 @@ def _judge(
     ceiling = np.interp(level, list(JUMP_CEILING), list(JUMP_CEILING.values()))
     jump = np.clip(step_limit, JUMP_FLOOR, ceiling)
     premature = (drop > DROP_SHARE * jump) & (rebound > jump) & (offset < 0)
-    premature |= _in_bigeminy(drop, rebound)
+    premature |= _in_bigeminy(drop, rebound) | _in_couplet(drop, offset, rebound, jump)
     short = -offset > np.clip(offset_limit, *SHORT)
     long = offset > np.clip(offset_limit, *LONG)
     long |= np.maximum(drop, rebound) < -np.clip(step_limit, *SPIKE)
@@ -73,6 +73,13 @@ def _in_bigeminy(drop: Floats, rebound: Floats) -> Flags:
 
     turns = (drop * rebound > 0) & (np.minimum(np.abs(drop), np.abs(rebound)) > ALTERNATING_STEP)
     return binary_opening(turns, np.ones(ALTERNATING_STEPS - 1)) & (drop > 0)
+
+
+def _in_couplet(drop: Floats, offset: Floats, rebound: Floats, jump: Floats) -> Flags:
+    """Find two early beats in a row: the first has the drop, and the second the rebound."""
+    early = offset < -DROP_SHARE * jump
+    first = (drop > jump) & early & _next(early & (rebound > jump))
+    return _with_next(first)
 
 
 def _limit(sizes: Floats, calm: Flags) -> Floats:

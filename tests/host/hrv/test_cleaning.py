@@ -37,6 +37,13 @@ def test_missed_extra_and_ectopic_beats_are_named():
     }
 
 
+@pytest.mark.parametrize("couplet", [[0.55, 0.54, 0.81], [0.53, 0.46, 0.89]])
+def test_two_early_beats_in_a_row_are_both_rejected(couplet):
+    intervals = sinusoids(120, (0.25, 0.01), mean_s=0.66)
+    intervals[50:53] = couplet
+    assert rejections(clean_intervals(intervals)) == dict.fromkeys([50, 51, 52], "ectopic")
+
+
 @pytest.mark.parametrize("pattern", [[0.55, 1.05], [0.8, 0.55, 1.05]], ids=["bi", "tri"])
 def test_runs_of_ectopic_beats_do_not_pass_as_variability(pattern):
     intervals = np.concatenate([resting(60), pattern * 60, resting(60, seed=1)])
