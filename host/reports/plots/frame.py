@@ -62,6 +62,8 @@ def new_figure(
     figure.toolbar.update(logo=None, autohide=True)
     figure.grid.grid_line_color = colours.RULE
     for axis in figure.axis:
+        if isinstance(axis.formatter, models.BasicTickFormatter):
+            axis.formatter.power_limit_high = 9  # A sensor's counts read best in full.
         axis.update(
             axis_line_color=None,
             major_tick_line_color=None,
