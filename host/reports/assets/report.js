@@ -47,7 +47,9 @@ async function draw(figure) {
   if (trace) follow(plot, trace, figure.querySelector("input"));
   // A finger on a plot must scroll the page.
   if (matchMedia("(pointer: coarse)").matches) {
-    for (const tool of plot.toolbar.tools) if (tool.event_type === "pan") tool.active = false;
+    for (const tool of plot.toolbar.tools) {
+      if (tool.event_types.includes("pan")) tool.active = false;
+    }
   }
   await view.ready;
   figure.classList.add("drawn");

@@ -14,7 +14,7 @@ from support.firmware import edited_firmware
 from support.reports import FS_HZ, bedside_log, ectopic_log
 
 # The axes and the grid are grey, so only data can put a strong colour on a canvas.
-COLOURED_PIXELS = """() => Bokeh.index.roots.map((view) => {
+COLOURED_PIXELS = """() => Bokeh.index.roots.filter((view) => view.canvas_view).map((view) => {
   const { canvas } = view.canvas_view.compose();
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   let count = 0;
