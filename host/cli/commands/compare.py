@@ -44,7 +44,8 @@ def compare(
     comparison = compare_channel(chosen, detector)
     for note in recording.notes:
         warn(note)
-    sweep = sweep_channel(chosen, detector) if with_sweep else None
+    has_beats = comparison.beats.shared or comparison.beats.lost
+    sweep = sweep_channel(chosen, detector) if with_sweep and has_beats else None
     if html:
         from ...reports.pages.comparison import comparison_page
 

@@ -51,6 +51,8 @@ def stages(title: str, distances: Iterable[StageDistance]) -> Section:
 
 def beats_line(beats: BeatDistance) -> str:
     """Say how the integer beats differ from the float ones."""
+    if not (beats.shared or beats.gained or beats.lost):
+        return "Neither engine finds a beat."
     return (
         f"{beats.shared} beats shared ({figure(beats.shared_percent, 2)} %), {beats.gained} "
         f"gained, {beats.lost} lost, {beats.moved} moved over 1 ms "

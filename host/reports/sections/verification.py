@@ -1,8 +1,10 @@
 """A verification in sections."""
 
+import math
 from collections.abc import Iterator
 
 from ...classification.labelling import notice
+from ...detection.reasons import why_no_beats
 from ...hrv import stress
 from ...link.readings import Readings
 from ...oximetry import CAUTION
@@ -85,10 +87,15 @@ def _row(name: str, report: ChannelReport) -> tuple[object, ...]:
 
 def _distances(result: Verification) -> Iterator[str]:
     for name, report in result.channels.items():
-        if report.distance:
-            beats, stages = report.distance.beats, report.distance.stages
-            yield (
-                f"{name.upper()} against float64: {beats.shared} beats shared, {beats.gained} "
-                f"gained, {beats.lost} lost, moved {beats.largest_move_ms:.2f} ms at most; "
-                f"lowest stage SNR {min(stage.snr_db for stage in stages):.0f} dB."
-            )
+        if not report.distance:
+            continue
+        beats = report.distance.beats
+        if not (len(report.beats) or beats.lost):
+            yield f"{name.upper()}: no beats. {why_no_beats(report.excerpt, report.fs_hz, name)}"
+            continue
+        snr_db = min(stage.snr_db for stage in report.distance.stages)
+        stages = "every stage exact" if snr_db == math.inf else f"lowest stage SNR {snr_db:.0f} dB"
+        yield (
+            f"{name.upper()} against float64: {beats.shared} beats shared, {beats.gained} "
+            f"gained, {beats.lost} lost, moved {beats.largest_move_ms:.2f} ms at most; {stages}."
+        )

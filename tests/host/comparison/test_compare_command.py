@@ -94,6 +94,15 @@ def test_the_command_prints_tables_or_json(cli, log):
     assert (found["samples"], found["sweep"], found["beats"]["lost"]) == (5000, None, 0)
 
 
+@pytest.mark.parametrize("command", ["compare", "verify"])
+def test_a_flat_recording_gets_its_reason_and_no_empty_figures(cli, log, command):
+    np.savetxt(log[0], np.zeros(1500), header="ecg", comments="")
+    outcome = cli(command, *log)
+    assert outcome.status == 0
+    assert "The signal is flat" in outcome.out
+    assert not any(empty in outcome.out for empty in ("breaks", "0 beats shared", "inf dB"))
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
