@@ -20,7 +20,7 @@ lint: $(VENV)/installed-$(TEST_EXTRAS)
 # mypy cannot follow setup.py's folder mapping, so it checks a tree of links with that shape.
 types: $(VENV)/installed-$(TEST_EXTRAS)
 	rm -rf build/types && mkdir -p build/types/dicrotic
-	ln -s $(abspath $(wildcard host/*) boards firmware fixedpoint hw_sim) build/types/dicrotic
+	@ln -s $(abspath $(wildcard host/*) boards firmware fixedpoint hw_sim) build/types/dicrotic
 	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy dicrotic
 
 $(BIN)/python:

@@ -77,9 +77,8 @@ def _in_bigeminy(drop: Floats, rebound: Floats) -> Flags:
 
 def _in_couplet(drop: Floats, offset: Floats, rebound: Floats, jump: Floats) -> Flags:
     """Find two early beats in a row: the first has the drop, and the second the rebound."""
-    early = offset < -DROP_SHARE * jump
-    first = (drop > jump) & early & _next(early & (rebound > jump))
-    return _with_next(first)
+    both_early = np.maximum(offset, _next(offset)) < -DROP_SHARE * jump
+    return _with_next(both_early & (drop > jump) & (_next(rebound) > jump))
 
 
 def _limit(sizes: Floats, calm: Flags) -> Floats:

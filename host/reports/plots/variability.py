@@ -52,9 +52,9 @@ def _dots(figure: Figure, x: Floats, y: Floats, group: Group, cell: float | None
     if cell:
         x, y, counts = occupied_cells(x, y, cell)
     alpha = np.minimum(0.35 + 0.1 * np.log(counts), 1) if cell else 0.45 * counts
-    x, y, alpha = (values.astype(np.float32) for values in (x, y, alpha))
+    *points, opacity = (values.astype(np.float32) for values in (x, y, alpha))
     figure.scatter(
-        x, y, marker=group.marker, size=3 if cell else 5, color=group.colour, alpha=alpha
+        *points, marker=group.marker, size=3 if cell else 5, color=group.colour, alpha=opacity
     )
 
 
@@ -107,7 +107,7 @@ def lambda_plane(whole: NaturalTime, pieces: list[NaturalTime], signal: Source) 
         x, y = cohort.lambda7[members], cohort.lambda49[members]
         figure.scatter(x, y, marker=marker, size=7, color=key.colour, alpha=0.55, line_color=None)
     if points := [(each.lambda7, each.lambda49) for each in pieces if each.lambda49 is not None]:
-        figure.scatter(*np.float32(points).T, size=4, color=colours.ACCENT, alpha=0.4)
+        figure.scatter(*np.array(points, np.float32).T, size=4, color=colours.ACCENT, alpha=0.4)
         legend.append(Key("its parts", colours.ACCENT, "•"))
     here = figure.scatter(
         [whole.lambda7], [whole.lambda49], marker="diamond", size=22, color=colours.ACCENT
