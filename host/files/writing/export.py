@@ -93,7 +93,7 @@ def rounding_notes(name: str, values: Floats, stored: Floats) -> list[str]:
 
 def rate_notes(channel: Channel, stored_hz: float) -> list[str]:
     """Say if a channel's rate had to be changed."""
-    if math.isclose(stored_hz, channel.fs_hz, rel_tol=1e-9):
+    if math.isclose(stored_hz, channel.fs_hz, rel_tol=1e-7):
         return []
     return [f"The rate of {channel.name} is stored as {stored_hz:.8g} Hz, not {channel.fs_hz:.8g}."]
 

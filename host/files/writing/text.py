@@ -30,9 +30,11 @@ def write_csv(path: Path, export: Export) -> list[str]:
     first, *others = export.by_rate()
     _write_channels(path, first, None if export.beats is None else export.beat_times_s)
     notes = []
-    for group in others:
-        cut = path.name.lower().rindex(".csv")
-        name = f"{path.name[:cut]}_{group[0].fs_hz:.9g}Hz{path.name[cut:]}"
+    cut = path.name.lower().rindex(".csv")
+    rates = [f"{group[0].fs_hz:.6g}" for group in others]
+    for group, rate in zip(others, rates, strict=True):
+        label = rate if rates.count(rate) == 1 else group[0].fs_hz
+        name = f"{path.name[:cut]}_{label}Hz{path.name[cut:]}"
         _write_channels(path.with_name(name), group, None)
         notes.append(f"A table has one rate, so {name} holds {', '.join(c.name for c in group)}.")
     return notes
