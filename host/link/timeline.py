@@ -122,6 +122,11 @@ class Timeline:
         self._clock_offset_s: float | None = None
         self._drift_s = 0.0
 
+    @property
+    def sampled_s(self) -> float:
+        """Give the most signal that a channel holds. A virtual board outruns the host's clock."""
+        return max((track.sample_count / track.fs_hz for track in self.tracks.values()), default=0)
+
     def add(self, frame: Frame) -> Placed | None:
         """Take the next frame; for a block of a sampled channel, say where it belongs."""
         if isinstance(frame, HostTime):

@@ -66,8 +66,13 @@ class Meter:
                 recent.append(np.nan)
             recent.extend(placed.block.counts[0].tolist())
 
-    def progress(self, seconds: float, silent: bool) -> Progress:
+    def length_s(self, elapsed_s: float) -> float:
+        """Give the recording's length: the time that it took, unless it holds more signal."""
+        return max(elapsed_s, self._timeline.sampled_s)
+
+    def progress(self, elapsed_s: float, silent: bool) -> Progress:
         """Sum up."""
+        seconds = self.length_s(elapsed_s)
         trouble = sensor_trouble(self._status) if self._status else None
         channels = {name: self._channel(name) for name in sorted(self._recent)}
         return Progress(seconds, channels, "No data; reconnecting." if silent else trouble)

@@ -52,7 +52,7 @@ def record(
                 for frame, _ in received:
                     meter.add(frame)
                     heard_s = heard_s if isinstance(frame, HostTime) else now_s
-                if now_s - began_s >= (seconds or math.inf):
+                if seconds and meter.length_s(now_s - began_s) >= seconds:
                     break
                 received = []
                 if now_s - shown_s >= _SHOW_EVERY_S:

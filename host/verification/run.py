@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..hw_sim import Fault, Subject
 from ..hw_sim.targets.board import FirmwareCrashError, SimulatedBoard
 from ..link.diagnosis import part_name
-from ..link.frames import Block, HostTime
+from ..link.frames import Block, HostTime, Status
 from ..link.injection import Injection
 from ..link.ports import Port
 from ..link.session import NoHelloError, Session
@@ -151,6 +151,8 @@ class _Run:
                 return
             if isinstance(frame, HostTime):
                 self._tell(frame.elapsed_s - began_s, checker)
+            elif isinstance(frame, Status) and checker.timeline.sampled_s >= self._seconds:
+                return
 
     def _inject(self, injection: Injection, checker: Checker, recorded: dict[str, Channel]) -> None:
         checker.add(injection.hello)

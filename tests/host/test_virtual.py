@@ -61,6 +61,14 @@ def test_a_recording_is_injected_over_the_port(cli, ecg_file, tcp_port):
     assert report["heart_rate_bpm"] == pytest.approx(90, abs=3)
 
 
+def test_seconds_count_signal_on_a_board_faster_than_real_time(cli, tmp_path):
+    with served(speed=10) as port:
+        recorded = cli("record", port.url, "-o", tmp_path / "fast.dcap", "--seconds", 20, "--json")
+        verified = cli("verify", "--target", port.url, "--seconds", 20, "--json")
+    assert recorded.json["channels"]["ecg"]["samples"] == pytest.approx(20 * 250, rel=0.25)
+    assert verified.json["channels"]["ecg"]["samples"] == pytest.approx(20 * 250, rel=0.25)
+
+
 def test_a_mismatch_is_located_over_the_port(cli, tmp_path):
     edit = ("total >> state[_SHIFT]", "total >> (state[_SHIFT] + 1)")
     with served(firmware=edited_firmware(tmp_path, "kernels/moving_sum.py", *edit)) as port:
