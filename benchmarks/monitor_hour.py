@@ -12,12 +12,29 @@ import sys
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import CDPSession, Page, sync_playwright
 
 FAULTS = ("pull-cable", "motion", "flip-bytes", "reset", "finger-off", "stall")
 ROWS = 6
 # From the first row, by which everything has been loaded, to the last.
-ALLOWED_GROWTH = {"server_mb": 1.02, "heap_mb": 1.25, "nodes": 1.1, "listeners": 1.0}
+# The whole heap is shown but not judged: it includes what the page allocates while it is read.
+ALLOWED_GROWTH = {"server_mb": 1.02, "data_kb": 1.02, "nodes": 1.1, "listeners": 1.0}
+
+
+def data_kb(tools: CDPSession) -> float:
+    """Sum the page's objects and buffers in a heap snapshot, without compiled code or Blink's."""
+    chunks: list[str] = []
+    tools.on("HeapProfiler.addHeapSnapshotChunk", lambda event: chunks.append(event["chunk"]))
+    tools.send("HeapProfiler.takeHeapSnapshot")
+    heap = json.loads("".join(chunks))
+    meta = heap["snapshot"]["meta"]
+    fields, kinds = meta["node_fields"], meta["node_types"][0]
+    columns = (heap["nodes"][fields.index(f) :: len(fields)] for f in ("type", "name", "self_size"))
+    return sum(
+        size / 1024
+        for kind, name, size in zip(*columns, strict=True)
+        if kinds[kind] not in ("code", "native") or "ArrayBufferData" in heap["strings"][name]
+    )
 
 
 def sizes(page: Page, server_id: int) -> dict[str, float]:
@@ -26,10 +43,12 @@ def sizes(page: Page, server_id: int) -> dict[str, float]:
     tools = page.context.new_cdp_session(page)
     tools.send("HeapProfiler.collectGarbage")
     heap, counts = tools.send("Runtime.getHeapUsage"), tools.send("Memory.getDOMCounters")
+    data = data_kb(tools)
     tools.detach()
     return {
         "server_mb": int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024,
         "heap_mb": heap["usedSize"] / 1024**2,
+        "data_kb": data,
         "nodes": counts["nodes"],
         "listeners": counts["jsEventListeners"],
     }
