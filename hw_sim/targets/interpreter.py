@@ -104,6 +104,7 @@ def _sandbox() -> Iterator[tuple[wasmtime.Store, wasmtime.Linker]]:
         yield store, linker
     finally:
         # A store and its callback hold each other, in a cycle that Python's collector cannot see.
+        # The linker holds the callback too; left open, it would free it outside the lock.
         with _CALLBACK_TABLE:
             linker.close()
             store.close()

@@ -4,6 +4,7 @@ import weakref
 from pathlib import Path
 
 import pytest
+import wasmtime
 
 from dicrotic.hw_sim.targets import interpreter
 
@@ -35,6 +36,18 @@ def test_a_run_lets_go_of_its_doorbell():
     del doorbell
     gc.collect()
     assert held() is None
+
+
+def test_a_callback_is_freed_under_the_lock():
+    def callback():
+        pass
+
+    locked = []
+    weakref.finalize(callback, lambda: locked.append(interpreter._CALLBACK_TABLE.locked()))
+    with interpreter._sandbox() as (_, linker):
+        linker.define_func("host", "ring", wasmtime.FuncType([], []), callback)
+        del callback
+    assert locked == [True]
 
 
 def test_a_doorbells_error_keeps_no_view_of_the_freed_memory():
