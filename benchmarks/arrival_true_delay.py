@@ -13,9 +13,9 @@ import dicrotic
 from dicrotic import boards
 from dicrotic.arrays import Floats
 from dicrotic.arrival import BeatSeries, arrival_times, board_arrival_times
-from dicrotic.capture import CaptureReader, CaptureWriter
 from dicrotic.detection import channel_beats
 from dicrotic.hw_sim import Fault, Subject
+from dicrotic.link.capture import CaptureReader, CaptureWriter
 from dicrotic.link.session import Session
 from dicrotic.targets import simulate
 

@@ -7,10 +7,10 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from dicrotic.avr.library import library_sources
-from dicrotic.avr.stages import plan_chains
-from dicrotic.avr.toolchain import SIZE_FLAGS, run_tool, write_files
-from dicrotic.configuration import channel_setups, firmware_folder, load_board
+from dicrotic.toolchain.avr.library import library_sources
+from dicrotic.toolchain.avr.stages import plan_chains
+from dicrotic.toolchain.avr.toolchain import SIZE_FLAGS, run_tool, write_files
+from dicrotic.toolchain.configuration import channel_setups, firmware_folder, load_board
 
 
 def main() -> None:

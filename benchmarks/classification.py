@@ -18,6 +18,7 @@ from recordings import DATA
 from scipy.signal import resample_poly
 
 import dicrotic
+from dicrotic.apps.cli.output import print_table, say
 from dicrotic.arrays import Floats
 from dicrotic.classification import (
     CLASSES,
@@ -32,7 +33,6 @@ from dicrotic.classification import (
 from dicrotic.classification.chain import label_beats
 from dicrotic.classification.examples import Examples, joined
 from dicrotic.classification.records import DS1, DS2, read_annotated
-from dicrotic.cli.output import print_table, say
 from dicrotic.delineation import delineate
 from dicrotic.scoring import Labels, read_labels, score_beats
 

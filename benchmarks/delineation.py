@@ -18,8 +18,8 @@ import numpy as np
 import wfdb
 from recordings import DATA
 
+from dicrotic.apps.cli.output import print_table
 from dicrotic.arrays import Floats
-from dicrotic.cli.output import print_table
 from dicrotic.delineation import delineate
 from dicrotic.scoring import match_beats
 

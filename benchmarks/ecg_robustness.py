@@ -11,14 +11,14 @@ from ecg_sets import SETS, Record, records
 from scipy.signal import resample_poly
 
 from dicrotic import BeatStream, detect_beats
-from dicrotic.cli.output import print_table
+from dicrotic.apps.cli.output import print_table
 from dicrotic.comparison.distance import beat_distance
 from dicrotic.detection.lanes import to_lanes
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed
 from dicrotic.firmware import events
 from dicrotic.firmware.chains import chain_for
 from dicrotic.scoring import gross
+from dicrotic.words.beats import beat_positions
 
 UPSET_EVERY_S = 30
 RECOVERY_S = 3

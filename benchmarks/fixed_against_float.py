@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from recordings import DATA
 
-from dicrotic.cli.output import print_table
+from dicrotic.apps.cli.output import print_table
 from dicrotic.comparison.distance import BeatDistance, beat_distance
 from dicrotic.detection import channel_beats, detector_names
 from dicrotic.detection.catalogue import offline_detector

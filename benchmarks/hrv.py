@@ -11,8 +11,9 @@ from recordings import DATA
 
 import dicrotic
 from dicrotic.analysis import analyze
-from dicrotic.hrv import clean_intervals, time_domain
-from dicrotic.hrv.device_comparison import compare_hrv
+from dicrotic.comparison.board_hrv import compare_hrv
+from dicrotic.hrv import clean_intervals
+from dicrotic.reference import time_domain
 from dicrotic.scoring import read_labels
 
 # MIT-BIH records with pacing, atrial fibrillation or flutter: their "normal" beats are not sinus.

@@ -11,10 +11,10 @@ from dataclasses import replace
 import dicrotic
 from dicrotic import boards
 from dicrotic.boards import Board
-from dicrotic.configuration import firmware_folder
-from dicrotic.flashing.bundle import build_bundle
 from dicrotic.hw_sim.targets.board import SimulatedBoard
 from dicrotic.targets import simulate
+from dicrotic.toolchain.bundle import build_bundle
+from dicrotic.toolchain.configuration import firmware_folder
 
 SECONDS = 20
 # After Ctrl-C, main.py's `board` still holds every buffer.

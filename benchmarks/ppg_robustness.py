@@ -20,11 +20,11 @@ from scipy.signal import resample_poly
 from dicrotic import detect_beats
 from dicrotic.arrays import Floats
 from dicrotic.detection.lanes import to_lanes
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed
 from dicrotic.firmware import events
 from dicrotic.firmware.chains.ppg_default import stages
 from dicrotic.scoring import Score, gross, match_beats, score_beats
+from dicrotic.words.beats import beat_positions
 
 CLIP_S = 10
 EDGE_S = 0.25

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from .configuration import load_board
 from .errors import InputError
 from .hw_sim import Bench, Fault
 from .hw_sim.targets.board import SimulatedBoard
 from .link.ports import Port
 from .recording import Channel
 from .targets import SIMULATED, open_serial, simulate
+from .toolchain.configuration import load_board
 from .verification import Verification, verify
 
 __all__ = ["Device"]

@@ -8,7 +8,7 @@ import sys
 import pytest
 import typer
 
-from dicrotic.cli.main import build_app
+from dicrotic.apps.cli.main import build_app
 from support.data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

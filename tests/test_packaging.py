@@ -27,9 +27,9 @@ def test_a_wheel_built_from_the_sdist_verifies(tmp_path):
         assert path.suffix in (".pyx", ".pxd") or (site / "dicrotic" / inside).is_file()
 
     code = (
-        "import sys, dicrotic.cli.main, dicrotic.firmware as f;"
+        "import sys, dicrotic.apps.cli.main, dicrotic.firmware as f;"
         "assert f.__file__.startswith(sys.argv[1]), f.__file__;"
-        "sys.exit(dicrotic.cli.main.main(['verify', '--seconds', '5', '--json']))"
+        "sys.exit(dicrotic.apps.cli.main.main(['verify', '--seconds', '5', '--json']))"
     )
     environment = {**os.environ, "PYTHONPATH": str(site)}
     printed = subprocess.check_output([sys.executable, "-c", code, site], cwd=site, env=environment)

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..arguments import finite_runs
 from ..arrays import Floats
 from ..beats import Beats
-from ..detection.inputs import finite_runs
 from ..errors import InputError
 from ..pulse_wave.inputs import check_choice, checked_pulse, upright_sign
 from .baselines import diastole_template, patched_feet, steepest_points

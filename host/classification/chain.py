@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arguments import BLOCK, chain_rate, finite_runs
 from ..arrays import Floats, Words
-from ..detection.inputs import BLOCK, chain_rate, finite_runs
 from ..detection.lanes import to_lanes
-from ..detection.words import beat_positions
 from ..engines import FixedChain, run_float
 from ..firmware import events
 from ..firmware.chains import chain_for
@@ -16,6 +15,7 @@ from ..firmware.chains.stage import Stage
 from ..firmware.chains.with_classes import beats_stride, feature_stages
 from ..reference.packets import FEATURES, packet_starts
 from ..scoring.matching import match_beats
+from ..words.beats import beat_positions
 from .aami import Classes, Q
 from .model import Model
 

@@ -7,9 +7,9 @@ from typing import get_args
 import numpy as np
 from numpy.random import Generator
 
+from ..arguments import RATES_HZ
 from ..arrays import Floats
 from ..detection import detect_beats
-from ..detection.inputs import RATES_HZ
 from ..scoring import Labels, score_beats
 from .aami import CLASSES, Classes, Q, classes_of
 from .chain import describe_beats

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..arguments import as_samples
 from ..arrays import Floats
 from ..beats import Beats
 from ..delineation import Delineation, MeanBeat, delineate, mean_beat
 from ..detection import detect_beats
-from ..detection.inputs import as_samples
 from .aami import CLASSES
 from .chain import label_beats
 from .model import Model, shipped_model

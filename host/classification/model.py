@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..atomic import atomic_path
 from ..errors import InputError
-from ..files.safe import atomic_path
 from ..reference.packets import CLASSES, FEATURES
 
 FORMAT = "dicrotic beat model"

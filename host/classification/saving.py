@@ -6,8 +6,8 @@ from typing import TextIO
 
 import numpy as np
 
+from ..atomic import atomic_path, check_writable
 from ..errors import InputError
-from ..files.safe import atomic_path, check_writable
 from .labelling import Classification
 
 _END_OF_ANNOTATIONS = b"\0\0"

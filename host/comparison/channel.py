@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass, replace
 
+from ..arguments import chain_rate
 from ..arrays import Words
 from ..classification import Agreement, compare_engines
 from ..detection import channel_beats
 from ..detection.catalogue import module_name, offline_detector
-from ..detection.inputs import chain_rate
 from ..detection.lanes import to_lanes
 from ..engines import run_fixed, run_float
 from ..errors import InputError
 from ..firmware.chains import chain_for
-from ..hrv.device_comparison import HrvComparison, compare_hrv
 from ..recording import Channel
+from .board_hrv import HrvComparison, compare_hrv
 from .distance import BeatDistance, StageDistance, beat_distance, signal_stages, stage_distances
 from .effects import Effect, hrv_effects
 

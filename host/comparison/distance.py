@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Words
-from ..detection.words import beat_positions
 from ..firmware.chains.stage import Stage, route, source_names
 from ..scoring.matching import match_beats
+from ..words.beats import beat_positions
 
 # MicroPython's small integer on a 32-bit board, sign included.
 WORD_BITS = 31

@@ -7,10 +7,10 @@ from itertools import takewhile
 import numpy as np
 from scipy.signal import resample_poly
 
+from ..arguments import RATES_HZ
 from ..arrays import Floats, Words
 from ..beats import Beats
 from ..detection import detect_beats
-from ..detection.inputs import RATES_HZ
 from ..engines import run_fixed, run_float
 from ..errors import InputError
 from ..filters import design_filter

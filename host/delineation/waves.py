@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import as_samples, chain_rate, finite_runs
 from ..arrays import Floats
 from ..detection import detect_beats
-from ..detection.inputs import as_samples, chain_rate, finite_runs
 from ..errors import InputError
 from ..scoring.matching import as_times
 from .result import Delineation, Wave

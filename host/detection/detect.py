@@ -6,11 +6,11 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from ..arguments import as_samples, chain_rate
 from ..beats import Beats
 from ..errors import InputError
 from ..recording import Channel
 from .catalogue import module_name, offline_detector
-from .inputs import as_samples, chain_rate
 from .lanes import Scale, needs_flip, survey
 from .reasons import why_no_beats
 from .runs import FixedRun, FloatRun, OfflineRun, Run

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..arguments import as_samples, chain_rate, float_blocks
 from ..arrays import Floats, Words
 from ..firmware.chains import LANES
-from .inputs import as_samples, chain_rate, float_blocks
 from .passes import quantise, window_extremes
 
 # Clear of the rails, and for PPG at the level of a finger on the sensor.

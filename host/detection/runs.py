@@ -12,7 +12,7 @@ from ..engines import FixedChain, run_float
 from ..firmware import events
 from ..firmware.chains import LANES, chain_for
 from ..firmware.chains.stage import Route, Stage, route, source_names
-from .words import beat_positions
+from ..words.beats import beat_positions
 
 Found = tuple[Floats, Flags]
 """Positions in samples, and which of them are good."""

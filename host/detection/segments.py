@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arguments import finite_runs, float_blocks
 from ..arrays import Floats
 from ..beats import Beats
-from .inputs import finite_runs, float_blocks
 from .lanes import Scale
 from .runs import NOTHING, Found, Run
 

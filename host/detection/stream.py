@@ -5,10 +5,10 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
+from ..arguments import as_samples, chain_rate
 from ..beats import Beats
 from ..errors import InputError
 from .catalogue import module_name, offline_detector
-from .inputs import as_samples, chain_rate
 from .lanes import Scale
 from .runs import FixedRun
 from .segments import Segmenter

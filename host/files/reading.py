@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..capture import is_capture, read_capture
 from ..errors import InputError
+from ..link.capture import is_capture, read_capture
 from ..recording import Channel, Recording, Signal
 from . import containers
 from .choosing import describe, pick_channel

@@ -1,8 +1,8 @@
 """Heart rate variability and stress, from beat intervals in seconds. NaN marks a gap."""
 
+from ..words.hrv import DeviceReport, decode_reports
 from .agreement import Agreement, bland_altman, pair_intervals
 from .cleaning import Cleaned, clean_beats, clean_intervals
-from .device import DeviceReport, decode_reports
 from .measures import Hrv, measure_hrv
 from .norms import Norm, NormComparison, compare_with_norm, find_norm
 from .series import Variability, variability

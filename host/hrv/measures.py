@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from . import time_domain
+from ..reference import time_domain
 from .inputs import as_timed_intervals
 from .spectrum import DEFAULT_SETTINGS, Spectrum, SpectrumSettings, power_spectrum
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import time_domain
+from ..reference import time_domain
 from .inputs import as_series
 from .spectrum import DEFAULT_SETTINGS, SpectrumSettings, power_spectrum
 

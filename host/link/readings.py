@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..firmware import events
-from ..hrv.device import DeviceReport, decode_reports
 from ..oximetry import Contact, Oximetry, decode_contact, decode_oximetry
+from ..words.hrv import DeviceReport, decode_reports
 from .frames import Block
 
 _FIELD_BITS = 14

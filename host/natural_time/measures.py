@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..hrv.inputs import as_positive_series, as_timed_intervals
 from ..hrv.rules import five_beat_rule
-from ..hrv.time_domain import known
+from ..reference.time_domain import known
 from .entropy import entropies
 
 BASE_SCALE = 3

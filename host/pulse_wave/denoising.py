@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import butter, sosfilt
 
+from ..arguments import finite_runs
 from ..arrays import Floats
-from ..detection.inputs import finite_runs
 from ..emd import emd
 from ..errors import InputError
 from .inputs import check_choice, checked_pulse

@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..detection.inputs import as_samples, finite_runs
+from ..arguments import as_samples, finite_runs
 from ..detection.polarity import pulse_points_down
 from ..errors import InputError
 

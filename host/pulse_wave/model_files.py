@@ -6,8 +6,8 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..atomic import atomic_path
 from ..errors import InputError
-from ..files.safe import atomic_path
 from ..files.source import text_blocks
 from .central import FittedModel
 from .inputs import FASTEST_HZ, SLOWEST_HZ

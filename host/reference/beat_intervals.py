@@ -5,9 +5,9 @@ from collections import deque
 import numpy as np
 
 from ..arrays import Floats
-from ..detection.words import beat_positions
 from ..firmware import events
 from ..firmware.chains.with_hrv import REJECTED, RESTART
+from ..words.beats import beat_positions
 
 PLAUSIBLE_S = (0.2, 3)
 SILENCE_S = 10

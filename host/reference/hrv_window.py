@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Floats
 from ..firmware import events
 from ..firmware.chains.with_hrv import MEASURES, RESTART, TAG_SHIFT, VALUE_STEPS
-from ..hrv import stress_score, time_domain
+from ..hrv import stress_score
 from ..hrv.measures import FEWEST_DIFFERENCES
+from . import time_domain
 
 _TAGS = events.PRESENT + (np.arange(1, len(MEASURES) + 1) << TAG_SHIFT)
 

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..boards import Board
-from ..configuration import firmware_folder, load_board
 from ..errors import InputError
 from ..hw_sim import Bench, Fault, RecordedSubject, Subject, parse_fault
 from ..hw_sim.targets.board import SimulatedBoard
 from ..link.ports import DEFAULT_BAUD, SerialPort
+from ..toolchain.configuration import firmware_folder, load_board
 
 __all__ = ["simulate"]
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..avr.build import build_image, check_fits
 from ..boards import Board
 from ..errors import InputError, import_extra
 from ..hw_sim import Bench
 from ..hw_sim.targets.board import SimulatedBoard
+from ..toolchain.avr.build import build_image, check_fits
 
 DEFAULT_BOARD = "uno"
 

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ..boards import Board
-from ..configuration import configure
 from ..hw_sim import Bench
 from ..hw_sim.targets.micropython import MicroPythonBoard
+from ..toolchain.configuration import configure
 
 DEFAULT_BOARD = "pico"
 

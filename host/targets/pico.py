@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..boards import Board
 from ..errors import InputError, import_extra
-from ..flashing.bundle import PACKAGE, build_bundle
 from ..hw_sim import Bench
 from ..hw_sim.targets.board import SimulatedBoard
+from ..toolchain.bundle import PACKAGE, build_bundle
 
 DEFAULT_BOARD = "pico"
 IMAGE_VARIABLE = "DICROTIC_PICO_IMAGE"

@@ -6,18 +6,18 @@ import numpy as np
 
 from ..boards import Board
 from ..comparison.distance import Distance, chain_distance
-from ..configuration import announced_setups
 from ..engines import run_fixed, run_float
 from ..errors import InputError
 from ..firmware import protocol
 from ..firmware.chains import LANES
-from ..golden import fingerprint
 from ..hw_sim.targets.board import SimulatedBoard
 from ..link.beat_log import BeatLog
 from ..link.diagnosis import sensor_trouble
 from ..link.frames import Block, Frame, Hello, Status
 from ..link.readings import ReadingLog
 from ..link.timeline import Placed, Timeline
+from ..toolchain.configuration import announced_setups
+from ..toolchain.golden import fingerprint
 from .mirror import Mirror
 from .origin import Origin
 from .result import ChannelReport, Mismatch

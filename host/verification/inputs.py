@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
+from ..arguments import chain_rate
 from ..arrays import Words
 from ..boards import Board
-from ..detection.inputs import chain_rate
 from ..detection.lanes import needs_flip, to_lanes
 from ..errors import InputError
 from ..files import read_channel

@@ -5,12 +5,12 @@ from itertools import zip_longest
 import numpy as np
 
 from ..arrays import Words
-from ..configuration import Setup
 from ..engines import FixedChain
 from ..firmware import protocol
 from ..firmware.chains import LANES, chain_for
 from ..fixedpoint.codec import digest
 from ..link.frames import Block, Event
+from ..toolchain.configuration import Setup
 from .result import NOT_A_STAGE, Mismatch
 
 # Enough to replay half an hour of ECG; past it, a mismatch is placed only by block.

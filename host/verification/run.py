@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from ..boards import Board
-from ..configuration import load_board
 from ..errors import InputError
 from ..hw_sim import Fault, Subject
 from ..hw_sim.targets.board import FirmwareCrashError, SimulatedBoard
@@ -20,6 +19,7 @@ from ..link.ports import Port
 from ..link.session import NoHelloError, Session
 from ..recording import Channel
 from ..targets import SIMULATED, board_for, open_serial, simulate
+from ..toolchain.configuration import load_board
 from . import inputs
 from .checker import Checker
 from .locate import locate
@@ -78,7 +78,7 @@ def verify(
 
 def verify_capture(path: str | Path, board: str | Path | Board | None = None) -> Verification:
     """Check the digests that a board put in a capture when it was recorded."""
-    from ..capture import CaptureReader
+    from ..link.capture import CaptureReader
 
     checker = Checker(None if board is None else load_board(board))
     reader = CaptureReader(Path(path))

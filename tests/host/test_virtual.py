@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import dicrotic
+from dicrotic.board_tools.recorder import record
 from dicrotic.hw_sim import Subject
 from dicrotic.link.ports import SerialPort
 from dicrotic.link.session import Session
-from dicrotic.recorder import record
 from dicrotic.targets import simulate
 from dicrotic.virtual import VirtualPort
 from support.firmware import edited_firmware, plain_board

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from dicrotic import boards
-from dicrotic.avr.library import library_sources
-from dicrotic.avr.toolchain import write_files
 from dicrotic.firmware.chains import LANES
+from dicrotic.toolchain.avr.library import library_sources
+from dicrotic.toolchain.avr.toolchain import write_files
 
 needs_gcc = pytest.mark.skipif(not shutil.which("gcc"), reason="no gcc")
 needs_avr_gcc = pytest.mark.skipif(not shutil.which("avr-gcc"), reason="no avr-gcc")

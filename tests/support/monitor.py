@@ -8,14 +8,14 @@ import time
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
-from dicrotic.configuration import firmware_folder
-from dicrotic.monitor.choices import GIVEN, SIMULATOR
-from dicrotic.monitor.connection import open_given
-from dicrotic.monitor.feed import Feed
-from dicrotic.monitor.library import Library
-from dicrotic.monitor.server import Server
-from dicrotic.monitor.settings import Settings
-from dicrotic.monitor.station import Station
+from dicrotic.apps.monitor.choices import GIVEN, SIMULATOR
+from dicrotic.apps.monitor.connection import open_given
+from dicrotic.apps.monitor.feed import Feed
+from dicrotic.apps.monitor.library import Library
+from dicrotic.apps.monitor.server import Server
+from dicrotic.apps.monitor.settings import Settings
+from dicrotic.apps.monitor.station import Station
+from dicrotic.toolchain.configuration import firmware_folder
 
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(16)
 PATIENCE_S = 60

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...atomic import atomic_path, check_writable
 from ...beats import Beats
 from ...errors import InputError
 from ...recording import Channel, Recording
-from ..safe import atomic_path, check_writable
 from .edf import write_edf
 from .export import Export
 from .mat import write_mat

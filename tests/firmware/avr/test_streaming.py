@@ -7,12 +7,12 @@ import pytest
 
 import dicrotic
 from dicrotic import boards
-from dicrotic.avr.build import build_image
-from dicrotic.configuration import firmware_folder
 from dicrotic.hw_sim import Fault
 from dicrotic.link.frames import Block, Hello, Status
 from dicrotic.link.session import Session
 from dicrotic.targets import simulate
+from dicrotic.toolchain.avr.build import build_image
+from dicrotic.toolchain.configuration import firmware_folder
 from support.avr import changed_board, needs_emulator
 from support.data import DATA, needs_data
 from support.firmware import edited_firmware

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dicrotic import detect_beats
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed
 from dicrotic.firmware import events
 from dicrotic.firmware.chains import chain_for
 from dicrotic.scoring import match_beats
+from dicrotic.words.beats import beat_positions
 from support.ecg import adc_words, make_ecg, rhythm
 from support.mirror import assert_mirrored, block_sizes, signals
 

@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed, run_float
 from dicrotic.firmware.chains import chain_for
 from dicrotic.firmware.chains.stage import Stage
@@ -19,6 +18,7 @@ from dicrotic.oximetry import (
     decode_led_request,
     decode_oximetry,
 )
+from dicrotic.words.beats import beat_positions
 from support.mirror import assert_mirrored, block_sizes, signals
 from support.pulses import FULL_SCALE, light, mistakes, pulse_wave, rhythm
 

@@ -4,11 +4,11 @@ import pytest
 from scipy import signal
 
 from dicrotic import detect_beats
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed, run_float
 from dicrotic.firmware import events
 from dicrotic.firmware.chains.ppg_default import stages
 from dicrotic.scoring import gross, read_labels, score_beats
+from dicrotic.words.beats import beat_positions
 from support.data import DATA, needs_data
 from support.mirror import assert_mirrored
 from support.pulses import FULL_SCALE, light, mistakes, pulse_wave, rhythm

@@ -3,8 +3,8 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from dicrotic import detect_beats
-from dicrotic.detection.words import beat_positions
 from dicrotic.firmware.chains.ppg_recorder import stages
+from dicrotic.words.beats import beat_positions
 from support.mirror import assert_mirrored
 from support.pulses import light, mistakes, pulse_wave, rhythm
 

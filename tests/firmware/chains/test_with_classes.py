@@ -3,11 +3,11 @@ import pytest
 
 from dicrotic.classification import CLASSES
 from dicrotic.classification.model import board_weights
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_fixed, run_float
 from dicrotic.firmware import events
 from dicrotic.firmware.chains import chain_for
 from dicrotic.reference.packets import FEATURES, packet_starts
+from dicrotic.words.beats import beat_positions
 from support.ecg import adc_words, make_ecg, rhythm
 from support.ectopy import ectopic_ecg
 from support.mirror import assert_mirrored

@@ -2,11 +2,11 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_float
 from dicrotic.firmware import events
 from dicrotic.firmware.chains.stage import Stage
 from dicrotic.reference.packets import RHYTHM_FEATURES, packet_starts
+from dicrotic.words.beats import beat_positions
 from support.mirror import assert_mirrored, block_sizes
 
 AT_100_HZ = [Stage("rhythm", "beat_rhythm", (100, 1))]

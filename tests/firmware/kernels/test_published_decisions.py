@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dicrotic.detection.words import beat_positions
 from dicrotic.engines import run_float
 from dicrotic.firmware import events
 from dicrotic.firmware.chains.stage import Stage
+from dicrotic.words.beats import beat_positions
 from support.mirror import assert_mirrored, block_sizes
 
 PAN_TOMPKINS = [Stage("beats", "pan_tompkins", (100, 20, 36, 0), side="filtered")]

@@ -3,8 +3,8 @@ import runpy
 import numpy as np
 
 from dicrotic.arrival import board_arrival_times
-from dicrotic.capture import CaptureReader
 from dicrotic.hw_sim import Subject
+from dicrotic.link.capture import CaptureReader
 from support.data import ROOT
 
 

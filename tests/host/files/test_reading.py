@@ -9,10 +9,10 @@ import wfdb
 from scipy.io import savemat
 
 from dicrotic import Channel, InputError, Recording
-from dicrotic.capture import CaptureWriter
 from dicrotic.files import find_recordings, read, read_channel
 from dicrotic.files.writing import write
 from dicrotic.hw_sim import Subject
+from dicrotic.link.capture import CaptureWriter
 from dicrotic.link.session import Session
 from dicrotic.targets import simulate
 from support.data import DATA, needs_data

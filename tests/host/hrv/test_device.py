@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from dicrotic import Channel
+from dicrotic.comparison.board_hrv import compare_hrv
 from dicrotic.detection.lanes import to_lanes
 from dicrotic.firmware import events
 from dicrotic.firmware.chains import chain_for
 from dicrotic.hrv import decode_reports, measure_hrv
-from dicrotic.hrv.device_comparison import compare_hrv
 from dicrotic.hw_sim import Subject
 from dicrotic.link.frames import Block
 from dicrotic.link.session import Session

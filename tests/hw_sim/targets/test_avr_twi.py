@@ -4,9 +4,9 @@ import pytest
 
 import dicrotic
 from dicrotic import boards
-from dicrotic.avr.build import build_image
-from dicrotic.configuration import firmware_folder
 from dicrotic.hw_sim import Bench, Subject
+from dicrotic.toolchain.avr.build import build_image
+from dicrotic.toolchain.configuration import firmware_folder
 from support.avr import needs_emulator
 
 

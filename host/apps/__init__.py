@@ -1,0 +1,1 @@
+"""What people run and look at. These only parse, call and show."""

@@ -1,0 +1,121 @@
+"""`dicrotic monitor`."""
+
+import signal as signals
+import socket
+import sys
+import threading
+import webbrowser
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from ..options import (
+    BoardOption,
+    ChannelOption,
+    FirmwareOption,
+    ImageOption,
+    JsonOption,
+    RateOption,
+    SeedOption,
+    SignalOption,
+)
+from ..output import print_json, say, warn
+
+if TYPE_CHECKING:
+    from ...monitor.server import Server
+
+
+def monitor(
+    source: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PORT|URL|FILE]",
+            help="A port, a pyserial URL, a recording or a target; else the simulated board.",
+        ),
+    ] = None,
+    folder: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where recordings and snapshots are kept.")
+    ] = Path("recordings"),
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The page's TCP port; 0 picks a free one.")
+    ] = 8642,
+    token: Annotated[bool, typer.Option("--token", help="Need a token on loopback too.")] = False,
+    browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
+    speed: Annotated[
+        float, typer.Option(help="Run a simulation or a file at this multiple of real time.")
+    ] = 1,
+    norms: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your table of means by age and sex.")
+    ] = None,
+    board: BoardOption = None,
+    firmware: FirmwareOption = None,
+    image: ImageOption = None,
+    seed: SeedOption = 0,
+    speaks: Annotated[
+        Literal["auto", "frames", "legacy", "text"],
+        typer.Option("--format", help="What a port speaks, as for record."),
+    ] = "auto",
+    baud: Annotated[
+        int | None, typer.Option(min=300, help="A port's speed, as for record.")
+    ] = None,
+    columns: Annotated[str | None, typer.Option(help="A sketch's numbers, as for record.")] = None,
+    channel: ChannelOption = None,
+    signal: SignalOption = None,
+    fs_hz: RateOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Watch a board live in a local web page, until Ctrl-C."""
+    from ....analysis import read_norms
+    from ....toolchain.configuration import load_board
+    from ...monitor.choices import GIVEN, SIMULATOR
+    from ...monitor.server import Server
+    from ...monitor.settings import Settings
+    from ...monitor.station import Station
+
+    settings = Settings(
+        folder=folder,
+        source=source,
+        board=load_board(board) if board else None,
+        firmware=firmware,
+        image=image,
+        seed=seed,
+        speed=speed,
+        norms=read_norms(norms) if norms else (),
+        speaks=speaks,
+        baud=baud,
+        columns=columns,
+        channel=channel,
+        signal=signal,
+        fs_hz=fs_hz,
+    )
+    with closing(Station(settings)) as station, Server(station, host, port, token) as server:
+        for note in station.connect(GIVEN if source else SIMULATOR):
+            warn(note)
+        signals.signal(signals.SIGTERM, signals.default_int_handler)
+        with suppress(KeyboardInterrupt):
+            _announce(server, host, station.library.folder, as_json)
+            if browser:
+                # A browser that lives in the terminal would not return.
+                threading.Thread(target=webbrowser.open, args=[server.url()], daemon=True).start()
+            server.serve_forever()
+
+
+def _announce(server: "Server", host: str, folder: Path, as_json: bool) -> None:
+    from ...monitor.guards import is_loopback
+
+    url = server.url(socket.gethostname())
+    if not is_loopback(host):
+        warn(
+            "The page is open to the network, unencrypted, for anyone who has its token. If a "
+            "phone cannot find the name in the address, put this computer's IP address there."
+        )
+    if as_json:
+        print_json({"url": url, "folder": folder})
+    else:
+        say(f"The monitor is at {url} and saves in {folder}. Ctrl-C ends it.")
+    sys.stdout.flush()

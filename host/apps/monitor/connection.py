@@ -1,0 +1,161 @@
+"""Open a source: a simulated board, a real one, a capture, or a recording played to a board."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from ...board_tools.recorder.sources import Source, open_source
+from ...errors import InputError
+from ...hw_sim.targets.board import SimulatedBoard
+from ...link.capture import is_capture
+from ...link.decoder import Received
+from ...link.frames import HostTime, encode_host_time
+from ...link.ports import Port
+from ...link.session import Session
+from ...targets import SIMULATED, board_for, open_serial, simulate
+from ...verification import inputs
+from .replay import Replay
+from .settings import Settings
+
+DEFAULT_TARGET = "micropython"
+_STEP_S = 0.1
+_MARK_EVERY_S = 1
+_PORT_NAME = re.compile(r"\w+://|/dev/|\\\\\.\\|COM\d+$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Connection:
+    """An open source of frames."""
+
+    kind: Literal["simulator", "port", "file", "capture"]
+    label: str
+    poll: Callable[[], list[Received]]
+    elapsed_s: Callable[[], float]
+    close: Callable[[], None]
+    ended: Callable[[], bool] = lambda: False
+    port: Port | None = None
+    channel_names: dict[str, str] = field(default_factory=dict)
+    """A file's own names, by signal."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def simulated(self) -> SimulatedBoard | None:
+        """Give the board if it is a simulated one."""
+        return self.port if isinstance(self.port, SimulatedBoard) else None
+
+
+def open_given(settings: Settings) -> Connection:
+    """Open what the command line names."""
+    source = settings.source or DEFAULT_TARGET
+    path = Path(source)
+    if source in SIMULATED:
+        return open_simulator(settings, source)
+    if not path.is_file():
+        is_port = _PORT_NAME.match(source) or path.is_char_device()
+        return open_port(source, settings) if is_port else open_file(source, settings)
+    with path.open("rb") as file:
+        head = file.read(16)
+    return open_capture(path) if is_capture(head) else open_file(source, settings)
+
+
+def open_simulator(settings: Settings, target: str = DEFAULT_TARGET) -> Connection:
+    """Put a synthetic subject on a simulated board."""
+    board = simulate(
+        target, settings.board, seed=settings.seed, firmware=settings.firmware, image=settings.image
+    )
+    return _on_bench(board, "simulator", "Simulated board")
+
+
+def open_file(source: str, settings: Settings) -> Connection:
+    """Play a recording to the sensors of a simulated board."""
+    chosen, notes = inputs.read_board_channels(
+        source, settings.channel, settings.signal, settings.fs_hz
+    )
+    channels = inputs.by_signal(chosen)
+    profile = inputs.fitted_board(board_for(DEFAULT_TARGET, settings.board), channels)
+    subject = inputs.recorded_subject(channels)
+    board = simulate(
+        DEFAULT_TARGET, profile, subject, seed=settings.seed, firmware=settings.firmware
+    )
+    names = {signal: channel.name for signal, channel in channels.items()}
+    return _on_bench(board, "file", Path(source).name, subject.duration_s, names, notes)
+
+
+def open_capture(path: Path) -> Connection:
+    """Play a capture as it was recorded, with its own beats and digests."""
+    replay = Replay(path)
+    return Connection(
+        kind="capture",
+        label=path.name,
+        poll=replay.poll,
+        elapsed_s=replay.elapsed_s,
+        close=replay.close,
+        ended=lambda: replay.ended,
+    )
+
+
+def open_port(url: str, settings: Settings) -> Connection:
+    """Start a real board, in whichever format it speaks."""
+    if settings.fs_hz is not None and not 25 <= settings.fs_hz <= 1000:
+        raise InputError(f"--fs must lie between 25 and 1000 Hz, not {settings.fs_hz:g}.")
+    port = open_serial(url, settings.board, settings.baud)
+    try:
+        source = open_source(
+            port, settings.speaks, settings.fs_hz, settings.columns, settings.signal
+        )
+    except BaseException:
+        port.close()
+        raise
+
+    def close() -> None:
+        source.stop()
+        port.close()
+
+    poll = source.poll if isinstance(source, Session) else _with_time_marks(source, port)
+    return Connection(
+        kind="port", label=url, poll=poll, elapsed_s=port.elapsed_s, close=close, port=port
+    )
+
+
+def time_mark(now_s: float) -> Received:
+    """Make a frame that holds the host's time."""
+    return Received(HostTime(now_s), encode_host_time(now_s))
+
+
+def _with_time_marks(source: Source, port: Port) -> Callable[[], list[Received]]:
+    """Add the marks that a session adds by itself, by which a timeline unwraps clock stamps."""
+    marked_s = -math.inf
+
+    def poll() -> list[Received]:
+        nonlocal marked_s
+        if port.elapsed_s() - marked_s < _MARK_EVERY_S:
+            return source.poll()
+        marked_s = port.elapsed_s()
+        return [time_mark(marked_s), *source.poll()]
+
+    return poll
+
+
+def _on_bench(
+    board: SimulatedBoard,
+    kind: Literal["simulator", "file"],
+    label: str,
+    duration_s: float = math.inf,
+    channel_names: dict[str, str] | None = None,
+    notes: tuple[str, ...] = (),
+) -> Connection:
+    board.step_s = _STEP_S
+    return Connection(
+        kind=kind,
+        label=label,
+        poll=Session(board).poll,
+        elapsed_s=board.elapsed_s,
+        close=board.close,
+        ended=lambda: board.elapsed_s() >= duration_s,
+        port=board,
+        channel_names=channel_names or {},
+        notes=notes,
+    )

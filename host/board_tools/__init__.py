@@ -1,0 +1,1 @@
+"""What talks to a board on a port."""

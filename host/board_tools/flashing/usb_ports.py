@@ -1,0 +1,49 @@
+"""Find a board among the USB serial ports, without opening any."""
+
+from typing import NamedTuple
+
+from serial.tools import list_ports
+
+from ...boards import Board
+from ...errors import InputError
+
+_RASPBERRY_PI, _ESPRESSIF, _ARDUINO = (0x2E8A,), (0x303A,), (0x2341, 0x2A03)
+# WCH, FTDI, Silicon Labs and Prolific.
+_BRIDGES = (0x1A86, 0x0403, 0x10C4, 0x067B)
+_VENDORS = {
+    "rp2040": _RASPBERRY_PI,
+    "esp32": _BRIDGES,
+    "esp32c3": _ESPRESSIF + _BRIDGES,
+    "atmega328p": _ARDUINO + _BRIDGES,
+    "atmega8": _ARDUINO + _BRIDGES,
+}
+
+
+class UsbPort(NamedTuple):
+    """A serial port, and what its USB descriptor says."""
+
+    device: str
+    description: str
+    vendor: int
+
+
+def usb_ports() -> list[UsbPort]:
+    """List the USB serial ports of this machine."""
+    found = [port for port in list_ports.comports() if port.vid is not None]
+    return sorted(UsbPort(port.device, port.description, port.vid) for port in found)
+
+
+def find_port(board: Board) -> str:
+    """Give the one port that can be this board. Between several, the user must choose."""
+    ports = usb_ports()
+    fitting = [port for port in ports if port.vendor in _VENDORS[board.chip]]
+    if len(fitting) == 1:
+        return fitting[0].device
+    if not ports:
+        raise InputError(
+            "No USB serial port is here; plug the board in with a data cable (a Pico shows one "
+            "only once it has MicroPython), or give --port."
+        )
+    listed = ", ".join(f"{port.device} ({port.description})" for port in fitting or ports)
+    cause = "Several ports" if fitting else "None of these ports"
+    raise InputError(f"{cause} may be the {board.name}: {listed}; choose one with --port.")

@@ -1,0 +1,64 @@
+"""Find out what a board speaks."""
+
+from typing import Literal, Protocol
+
+from ...firmware import protocol
+from ...link.decoder import Decoder, Received
+from ...link.ports import Port
+from ...link.session import NoHelloError, Session, explain_silence
+from . import legacy
+from .alignment import looks_like_frames
+from .lines import LineSplitter
+from .text import FEWEST_LINES, TextSource
+
+Format = Literal["auto", "frames", "legacy", "text"]
+
+# An Arduino restarts when its port is opened, and takes two seconds to listen again.
+_FRAMES_PATIENCE_S = 3.0
+_PATIENCE_S = 6.0
+_RETRY_S = 0.5
+_KEPT_BYTES = 1 << 16
+
+
+class Source(Protocol):
+    """A board's stream as frames."""
+
+    def poll(self) -> list[Received]:
+        """Read once."""
+
+    def stop(self) -> None:
+        """End the stream."""
+
+
+def open_source(
+    port: Port, speaks: Format, fs_hz: float | None, columns: str | None, signal: str | None
+) -> Source:
+    """Start a board that speaks the given format, or the one that it answers in."""
+    heard = b""
+    if speaks == "auto":
+        speaks, heard = _probe(port)
+    if speaks == "text":
+        return TextSource(port, heard, fs_hz, columns, signal)
+    return legacy.LegacySource(port, fs_hz) if speaks == "legacy" else Session(port)
+
+
+def _probe(port: Port) -> tuple[Format, bytes]:
+    decoder, splitter = Decoder(), LineSplitter()
+    heard, numeric_lines = b"", 0
+    began_s = ask_s = port.elapsed_s()
+    while (now_s := port.elapsed_s()) - began_s < _PATIENCE_S:
+        late = now_s - began_s > _FRAMES_PATIENCE_S
+        if now_s >= ask_s:
+            ask_s = now_s + _RETRY_S
+            port.write(bytes([protocol.START]) + (legacy.START if late else b""))
+        data = port.read()
+        heard = (heard + data)[-_KEPT_BYTES:]
+        if decoder.feed(data):
+            return "frames", heard
+        numeric_lines += sum(bool(line.values) for line in splitter.feed(data))
+        if numeric_lines >= FEWEST_LINES and heard[-200:].isascii():
+            return "text", heard
+        if late and decoder.newer_version is None and looks_like_frames(heard[-800:]):
+            return "legacy", heard
+    port.write(legacy.STOP)
+    raise NoHelloError(explain_silence(decoder))

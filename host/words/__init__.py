@@ -1,0 +1,1 @@
+"""Decode the words that a board reports. docs/protocol.md gives their layouts."""
