@@ -11,7 +11,7 @@ from pathlib import Path
 import dicrotic
 from dicrotic.analysis import Options, analyze
 from dicrotic.arrival import Interval, IntervalIndices, agreement_table
-from dicrotic.arrival.agreement import SURROGATES
+from dicrotic.arrival.surrogates import SURROGATES
 
 INTERVALS = tuple(Interval(f"{n + 1}", 120 * n, 120 * (n + 1)) for n in range(4))
 

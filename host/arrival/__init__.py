@@ -1,12 +1,12 @@
 """Beat-to-beat arrival time, instantaneous PPG frequency and pressure, and how they agree."""
 
 from ..link.readings import decode_board_report
-from .agreement import AgreementRow, IndexAgreement, agreement_table, index_agreement
 from .board import board_arrival_times
 from .frequency import PulseFrequencies, instantaneous_frequencies
 from .pressure import BeatPressures, beat_pressures
 from .protocol import Interval, IntervalIndices, interval_indices
 from .series import BeatSeries, reject_outliers
+from .surrogates import AgreementRow, IndexAgreement, agreement_table, index_agreement
 from .times import arrival_times
 
 __all__ = [

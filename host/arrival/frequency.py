@@ -12,7 +12,7 @@ from ..beats import Beats
 from ..emd import EnsembleSettings, eemd
 from ..emd.decomposition import Progress
 from ..errors import InputError
-from ..pulse_wave.inputs import checked_pulse, upright_sign
+from ..pulse_wave.signal_checks import checked_pulse, upright_sign
 from .phase import half_wave_crests, quadrature_frequency_hz, unit_amplitude
 from .pieces import GRID_HZ, Piece, beat_medians, cut_into_pieces
 from .series import BeatSeries, as_beats, whole_intervals_s

@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 from scipy.signal import butter, sosfiltfilt
 
 from ..arrays import Floats
-from ..pulse_wave.inputs import live_runs
+from ..pulse_wave.signal_checks import live_runs
 
 GRID_HZ = 250
 _LONGEST_S = 600

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..beats import Beats
 from ..detection import detect_beats
 from ..errors import InputError
-from ..pulse_wave.inputs import checked_pulse
+from ..pulse_wave.signal_checks import checked_pulse
 from .series import BeatSeries
 
 _FEWEST_BEATS = 3

@@ -9,7 +9,7 @@ from scipy.ndimage import median_filter
 from ..arrays import Floats
 from ..beats import Beats
 from ..errors import InputError
-from ..hrv.inputs import as_series
+from ..hrv.series_checks import as_series
 
 _NEIGHBOURS = 21
 _MAD_TO_SD = 1.4826

@@ -10,7 +10,7 @@ from ..arguments import finite_runs
 from ..arrays import Floats
 from ..beats import Beats
 from ..errors import InputError
-from ..pulse_wave.inputs import check_choice, checked_pulse, upright_sign
+from ..pulse_wave.signal_checks import check_choice, checked_pulse, upright_sign
 from .baselines import diastole_template, patched_feet, steepest_points
 from .phase import phase_lags
 from .pieces import GRID_HZ, cut_into_pieces

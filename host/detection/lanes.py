@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arguments import as_samples, chain_rate, float_blocks
 from ..arrays import Floats, Words
 from ..firmware.chains import LANES
-from .passes import quantise, window_extremes
+from .array_ops import quantise, window_extremes
 
 # Clear of the rails, and for PPG at the level of a finger on the sensor.
 LANE_RANGES = {"ecg": (1024, 64512), "ppg": (131072, 196608)}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError
 from .cleaning import Cleaned
-from .inputs import as_series
+from .series_checks import as_series
 
 FEWEST_PAIRS = 3
 LIMIT_SDS = 1.96

@@ -10,8 +10,8 @@ from ..arrays import Flags, Floats
 from ..beats import Beats
 from ..errors import InputError
 from .artefacts import find_artefacts
-from .inputs import as_flags, as_timed_intervals
 from .rules import five_beat_rule, outside_gate
+from .series_checks import as_flags, as_timed_intervals
 
 Method = Literal["default", "none", "gate", "wide-gate", "five-beat"]
 

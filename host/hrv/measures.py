@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..errors import InputError
 from ..reference import time_domain
-from .inputs import as_timed_intervals
+from .series_checks import as_timed_intervals
 from .spectrum import DEFAULT_SETTINGS, Spectrum, SpectrumSettings, power_spectrum
 
 Convention = Literal["thesis", "neurokit2"]

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..reference import time_domain
-from .inputs import as_series
+from .series_checks import as_series
 from .spectrum import DEFAULT_SETTINGS, SpectrumSettings, power_spectrum
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from .inputs import as_series, as_times
+from .series_checks import as_series, as_times
 
 # The unbroken time that each band needs: 5, 2 and 1 min, less a sixth for the beats at the ends.
 SHORTEST_RUN_S = {"vlf": 250.0, "lf": 100.0, "hf": 50.0}

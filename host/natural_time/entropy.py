@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..hrv.inputs import as_positive_series
+from ..hrv.series_checks import as_positive_series
 
 SCALES = (3, 10_000)
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..hrv.inputs import as_positive_series, as_timed_intervals
 from ..hrv.rules import five_beat_rule
+from ..hrv.series_checks import as_positive_series, as_timed_intervals
 from ..reference.time_domain import known
 from .entropy import entropies
 

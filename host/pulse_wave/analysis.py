@@ -23,8 +23,8 @@ from .indices import (
     calibrate,
     upstroke,
 )
-from .inputs import checked_pulse, live_runs, upright_sign
 from .segmentation import Derivative, segment
+from .signal_checks import checked_pulse, live_runs, upright_sign
 
 NOT_VALIDATED = (
     "This is not a medical device. The central pressure and the slow-upstroke flag are not "

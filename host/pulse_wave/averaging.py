@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Floats
 from ..errors import InputError
-from .inputs import check_choice, checked_pulse, live_runs
 from .segmentation import FEWEST_BEATS, Indices, Segmentation
+from .signal_checks import check_choice, checked_pulse, live_runs
 
 Averaging = Literal["beat-dft", "truncated", "record-dft"]
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Floats
 from .averaging import Pulse
-from .inputs import check_choice
+from .signal_checks import check_choice
 
 Site = Literal["radial", "brachial"]
 

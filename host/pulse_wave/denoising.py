@@ -12,7 +12,7 @@ from ..arguments import finite_runs
 from ..arrays import Floats
 from ..emd import emd
 from ..errors import InputError
-from .inputs import check_choice, checked_pulse
+from .signal_checks import check_choice, checked_pulse
 
 Denoiser = Literal["butterworth", "emd"]
 

@@ -10,7 +10,7 @@ from ..atomic import atomic_path
 from ..errors import InputError
 from ..files.source import text_blocks
 from .central import FittedModel
-from .inputs import FASTEST_HZ, SLOWEST_HZ
+from .signal_checks import FASTEST_HZ, SLOWEST_HZ
 
 _FORMAT = "dicrotic central-pressure model"
 _VERSION = 1

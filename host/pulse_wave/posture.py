@@ -9,8 +9,8 @@ from scipy import stats
 
 from ..arrays import Floats
 from ..errors import InputError
-from .inputs import checked_pulse, live_runs
 from .segmentation import WINDOW_S
+from .signal_checks import checked_pulse, live_runs
 
 # The bins of a 9 s record, above 0 and up to 5 Hz, and from there up to 10 Hz.
 _LOW_BINS, _HIGH_BINS = slice(1, 46), slice(46, 91)

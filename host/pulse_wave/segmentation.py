@@ -10,7 +10,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from ..arrays import Flags, Floats
 from ..errors import InputError
-from .inputs import check_choice, checked_pulse, live_runs
+from .signal_checks import check_choice, checked_pulse, live_runs
 
 Derivative = Literal["first", "third"]
 Threshold = Literal["outer-third", "third-of-range"]

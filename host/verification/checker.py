@@ -19,8 +19,8 @@ from ..link.timeline import Placed, Timeline
 from ..toolchain.configuration import announced_setups
 from ..toolchain.golden import fingerprint
 from .mirror import Mirror
-from .origin import Origin
 from .result import ChannelReport, Mismatch
+from .sample_origin import Origin
 
 
 class OtherKernelsError(InputError):

@@ -8,13 +8,13 @@ import time
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+from dicrotic.apps.monitor.board_thread import BoardThread
 from dicrotic.apps.monitor.choices import GIVEN, SIMULATOR
 from dicrotic.apps.monitor.connection import open_given
 from dicrotic.apps.monitor.feed import Feed
 from dicrotic.apps.monitor.library import Library
 from dicrotic.apps.monitor.server import Server
 from dicrotic.apps.monitor.settings import Settings
-from dicrotic.apps.monitor.station import Station
 from dicrotic.toolchain.configuration import firmware_folder
 
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(16)
@@ -70,12 +70,12 @@ class Answer:
 
 @dataclass
 class Served:
-    station: Station
+    board_thread: BoardThread
     server: Server
 
     @property
     def folder(self):
-        return self.station.library.folder
+        return self.board_thread.library.folder
 
     def request(self, path, body=None, **headers):
         """Send a GET, or with a body a POST. Underscores in a header's name stand for dashes."""
@@ -91,14 +91,14 @@ class Served:
 
     def until(self, condition):
         """Wait for a state that has figures and meets the condition."""
-        return until(lambda: (s := self.station.live()).get("figures") and condition(s) and s)
+        return until(lambda: (s := self.board_thread.live()).get("figures") and condition(s) and s)
 
     @contextmanager
     def held(self, condition):
         """Stop the simulation in a passing state, so that a slow browser still sees it."""
         self.until(condition)
         released = threading.Event()
-        threading.Thread(target=self.station.control, args=[lambda _: released.wait()]).start()
+        threading.Thread(target=self.board_thread.control, args=[lambda _: released.wait()]).start()
         try:
             yield
         finally:
@@ -108,11 +108,14 @@ class Served:
 @contextmanager
 def serving(folder, *, start=True, token=False, port=0, **settings):
     chosen = Settings(folder=folder, **settings)
-    with closing(Station(chosen)) as station, Server(station, "127.0.0.1", port, token) as server:
+    with (
+        closing(BoardThread(chosen)) as board_thread,
+        Server(board_thread, "127.0.0.1", port, token) as server,
+    ):
         if start:
-            station.connect(GIVEN if chosen.source else SIMULATOR)
+            board_thread.connect(GIVEN if chosen.source else SIMULATOR)
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         try:
-            yield Served(station, server)
+            yield Served(board_thread, server)
         finally:
             server.shutdown()

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..result import Analysis
 from ..source import Source
-from . import agreement, arrival, hrv, natural_time, pulse_wave
+from . import arrival, hrv, natural_time, ppg_against_ecg, pulse_wave
 
 # In order: a part may read those before it.
 PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
@@ -20,7 +20,7 @@ PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
     "natural_time": natural_time.measures,
     "natural_time_labels": natural_time.labels,
     "natural_time_blocks": natural_time.blocks,
-    "agreement": agreement.ppg_against_ecg,
+    "agreement": ppg_against_ecg.ppg_against_ecg,
     "pat": arrival.arrival_time,
     "pressure": arrival.pressure,
     "frequencies": arrival.frequencies,

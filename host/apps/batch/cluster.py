@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, import_extra
-from .crew import Crew, Outcomes
 from .outcome import Job, Outcome
+from .worker_pool import Outcomes, WorkerPool
 
 CONNECT_TIMEOUT_S = 10
-_crew = Crew()
+_pool = WorkerPool()
 
 
 def on_cluster(
@@ -46,7 +46,7 @@ class _Task:
             raise InputError(
                 f"A Dask worker cannot see {path.parent}; mount it at that path on every machine."
             )
-        return _crew.compute(self.job, path)
+        return _pool.compute(self.job, path)
 
 
 def _connect(distributed: Any, address: str) -> Any:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from ...analysis import Options, analyze, as_row
-from ...analysis.forms import COLUMNS
+from ...analysis.serialization import COLUMNS
 from ...classification import CLASSES
 from ...comparison.effects import MEASURES
 from ...comparison.sweep import SweepPoint, sweep_channel

@@ -8,9 +8,9 @@ from ...classification.aami import CLASSES, DESCRIPTIONS
 from ...classification.labelling import notice
 from ...errors import InputError
 from . import bench
+from .board_thread import BoardThread
 from .choices import list_choices
 from .export import FORMATS
-from .station import Station
 
 _NUMBER = (int, float)
 
@@ -30,82 +30,82 @@ class Fields:
         return self._members[name]
 
 
-def _about(station: Station) -> dict[str, Any]:
-    board = station.settings.board
+def _about(board_thread: BoardThread) -> dict[str, Any]:
+    board = board_thread.settings.board
     return {
-        "folder": str(station.library.folder),
+        "folder": str(board_thread.library.folder),
         "faults": {name: bench.explain_fault(name) for name in bench.FAULTS},
         "formats": FORMATS,
         "classes": dict(zip(CLASSES, DESCRIPTIONS, strict=True)),
-        "has_norms": bool(station.settings.norms),
+        "has_norms": bool(board_thread.settings.norms),
         "spo2_caution": oximetry.CAUTION,
         "classes_caution": notice(shipped=not (board and board.ecg and board.ecg.model)),
     }
 
 
-def _sources(station: Station) -> dict[str, Any]:
-    choices = list_choices(station.settings)
+def _sources(board_thread: BoardThread) -> dict[str, Any]:
+    choices = list_choices(board_thread.settings)
     return {"sources": [{"key": choice.key, "label": choice.label} for choice in choices]}
 
 
-def _files(station: Station) -> dict[str, Any]:
-    return {"files": station.library.entries()}
+def _files(board_thread: BoardThread) -> dict[str, Any]:
+    return {"files": board_thread.library.entries()}
 
 
-def _connect(station: Station, fields: Fields) -> None:
-    station.connect(fields.take("source", str))
+def _connect(board_thread: BoardThread, fields: Fields) -> None:
+    board_thread.connect(fields.take("source", str))
 
 
-def _stop(station: Station, _fields: Fields) -> None:
-    station.control(lambda feed: feed.stop())
+def _stop(board_thread: BoardThread, _fields: Fields) -> None:
+    board_thread.control(lambda feed: feed.stop())
 
 
-def _detector(station: Station, fields: Fields) -> None:
+def _detector(board_thread: BoardThread, fields: Fields) -> None:
     signal, detector = fields.take("signal", str), fields.take("detector", str)
-    station.control(lambda feed: feed.channel(signal).choose(detector))
+    board_thread.control(lambda feed: feed.channel(signal).choose(detector))
 
 
-def _record(station: Station, fields: Fields) -> None:
-    station.control(lambda feed: feed.record(fields.take("on", bool)))
+def _record(board_thread: BoardThread, fields: Fields) -> None:
+    board_thread.control(lambda feed: feed.record(fields.take("on", bool)))
 
 
-def _subject(station: Station, fields: Fields) -> None:
+def _subject(board_thread: BoardThread, fields: Fields) -> None:
     rate_bpm, noise = fields.take("heart_rate_bpm", *_NUMBER), fields.take("noise", *_NUMBER)
-    station.control(lambda feed: bench.change_subject(feed.simulated(), rate_bpm, noise))
+    board_thread.control(lambda feed: bench.change_subject(feed.simulated(), rate_bpm, noise))
 
 
-def _fault(station: Station, fields: Fields) -> None:
+def _fault(board_thread: BoardThread, fields: Fields) -> None:
     name, seconds = fields.take("name", str), fields.take("seconds", *_NUMBER)
-    station.control(lambda feed: bench.inject_fault(feed.simulated(), name, seconds))
+    board_thread.control(lambda feed: bench.inject_fault(feed.simulated(), name, seconds))
 
 
-def _measure(station: Station, fields: Fields) -> None:
+def _measure(board_thread: BoardThread, fields: Fields) -> None:
     signal, seconds = fields.take("signal", str), fields.take("seconds", int)
     age_years, sex = fields.take("age_years", int), fields.take("sex", str)
     if sex not in ("male", "female"):
         raise InputError("The sex is not known; choose female or male.")
-    station.control(lambda feed: feed.measure(signal, seconds, age_years, sex))
+    board_thread.control(lambda feed: feed.measure(signal, seconds, age_years, sex))
 
 
-def _reset(station: Station, _fields: Fields) -> None:
-    station.control(lambda feed: feed.forget_measurement())
+def _reset(board_thread: BoardThread, _fields: Fields) -> None:
+    board_thread.control(lambda feed: feed.forget_measurement())
 
 
-def _delete(station: Station, fields: Fields) -> None:
+def _delete(board_thread: BoardThread, fields: Fields) -> None:
     names = fields.take("names", list)
     if not all(isinstance(name, str) for name in names):
         raise InputError("The names are not all text; correct them.")
     if not fields.take("confirmed", bool):
         raise InputError("Nothing was deleted; confirm it first.")
-    station.delete(names)
+    board_thread.delete(names)
 
 
-QUERIES: dict[str, Callable[[Station], dict[str, Any]]] = {
+QUERIES: dict[str, Callable[[BoardThread], dict[str, Any]]] = {
     "/api/about": _about,
     "/api/sources": _sources,
     "/api/files": _files,
 }
-COMMANDS: dict[str, Callable[[Station, Fields], None]] = {
+COMMANDS: dict[str, Callable[[BoardThread, Fields], None]] = {
     "/api/connect": _connect,
     "/api/stop": _stop,
     "/api/detector": _detector,

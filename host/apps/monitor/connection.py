@@ -16,7 +16,7 @@ from ...link.frames import HostTime, encode_host_time
 from ...link.ports import Port
 from ...link.session import Session
 from ...targets import SIMULATED, board_for, open_serial, simulate
-from ...verification import inputs
+from ...verification import channel_fitting
 from .replay import Replay
 from .settings import Settings
 
@@ -71,12 +71,12 @@ def open_simulator(settings: Settings, target: str = DEFAULT_TARGET) -> Connecti
 
 def open_file(source: str, settings: Settings) -> Connection:
     """Play a recording to the sensors of a simulated board."""
-    chosen, notes = inputs.read_board_channels(
+    chosen, notes = channel_fitting.read_board_channels(
         source, settings.channel, settings.signal, settings.fs_hz
     )
-    channels = inputs.by_signal(chosen)
-    profile = inputs.fitted_board(board_for(DEFAULT_TARGET, settings.board), channels)
-    subject = inputs.recorded_subject(channels)
+    channels = channel_fitting.by_signal(chosen)
+    profile = channel_fitting.fitted_board(board_for(DEFAULT_TARGET, settings.board), channels)
+    subject = channel_fitting.recorded_subject(channels)
     board = simulate(
         DEFAULT_TARGET, profile, subject, seed=settings.seed, firmware=settings.firmware
     )

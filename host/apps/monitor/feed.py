@@ -7,6 +7,7 @@ from ...hrv.norms import Sex
 from ...hw_sim.targets.board import SimulatedBoard
 from ...link.decoder import Received
 from ...link.frames import Hello, HostTime
+from .active_recording import ActiveRecording
 from .bench import describe_bench
 from .channels import LiveChannel
 from .connection import Connection, time_mark
@@ -14,7 +15,6 @@ from .journal import Excerpt
 from .library import Library
 from .measurement import Measurement
 from .settings import Settings
-from .take import Take
 from .view import View
 
 _REVIEW_EVERY_S = 0.5
@@ -31,7 +31,7 @@ class Feed:
         self.problem: str | None = None
         self._settings, self._library = settings, library
         self._view: View | None = None
-        self._take: Take | None = None
+        self._recording: ActiveRecording | None = None
         self._mark = time_mark(source.elapsed_s())
         self._greeting: list[Received] = []
         self._figures: dict[str, Any] | None = None
@@ -40,7 +40,7 @@ class Feed:
     @property
     def recording_name(self) -> str | None:
         """Name the file that is being written."""
-        return self._take.name if self._take else None
+        return self._recording.name if self._recording else None
 
     def step(self) -> None:
         """Read the source once."""
@@ -48,8 +48,8 @@ class Feed:
         now_s = self.source.elapsed_s()
         for each in received:
             self._add(each, now_s)
-        if self._take:
-            self._write(self._take, received)
+        if self._recording:
+            self._write(self._recording, received)
         if self._view and self._measurement:
             self._measurement.advance(self._view.now_s)
         if self._view and now_s - self._reviewed_s >= _REVIEW_EVERY_S:
@@ -79,14 +79,16 @@ class Feed:
 
     def record(self, on: bool) -> None:
         """Begin or finish a capture in the library."""
-        if not on and self._take:
-            self._take.close()
-            self._take = None
-        elif on and not self._take:
+        if not on and self._recording:
+            self._recording.close()
+            self._recording = None
+        elif on and not self._recording:
             has_kernels = "kernels" in self._live().manifest
             if self.source.kind == "capture":
                 raise InputError("This is a recording already; export it instead.")
-            self._take = Take(self.source, self._library, [] if has_kernels else self._greeting)
+            self._recording = ActiveRecording(
+                self.source, self._library, [] if has_kernels else self._greeting
+            )
             self.problem = None
 
     def measure(self, signal: str, seconds: int, age_years: int, sex: Sex) -> None:
@@ -120,7 +122,7 @@ class Feed:
                 for signal, channel in channels.items()
             },
             "bench": describe_bench(source.simulated) if source.simulated else None,
-            "recording": self._take.describe() if self._take else None,
+            "recording": self._recording.describe() if self._recording else None,
             "measurement": self._measurement.describe() if self._measurement else None,
         }
 
@@ -151,9 +153,9 @@ class Feed:
         if self._view and (samples := self._view.add(frame)) and self._measurement:
             self._measurement.add(*samples)
 
-    def _write(self, take: Take, received: list[Received]) -> None:
+    def _write(self, recording: ActiveRecording, received: list[Received]) -> None:
         try:
-            take.add(received)
+            recording.add(received)
         except InputError as error:
             self.problem = str(error)
             self.record(False)

@@ -12,10 +12,10 @@ from urllib.parse import parse_qsl, quote, unquote
 
 from ...errors import InputError
 from .api import COMMANDS, QUERIES, Fields
+from .board_thread import BoardThread
 from .export import export
 from .guards import Guard, RefusedError
 from .library import NotFoundError
-from .station import Station
 
 LARGEST_JSON_BYTES = 64 * 1024
 LARGEST_SNAPSHOT_BYTES = 4 * 1024**2
@@ -43,8 +43,8 @@ class Handler(BaseHTTPRequestHandler):
     timeout = 15
     disable_nagle_algorithm = True
 
-    def __init__(self, station: Station, guard: Guard, *connection: Any) -> None:
-        self._station, self._guard = station, guard
+    def __init__(self, board_thread: BoardThread, guard: Guard, *connection: Any) -> None:
+        self._board_thread, self._guard = board_thread, guard
         super().__init__(*connection)
 
     def do_GET(self) -> None:
@@ -78,9 +78,9 @@ class Handler(BaseHTTPRequestHandler):
             raise InputError("A GET request has no body; leave it out.")
         if path == "/api/live":
             cursor = _whole_number(query.get("cursor", "0"), "The cursor")
-            self._send_json(self._station.live(query.get("stream", ""), cursor))
+            self._send_json(self._board_thread.live(query.get("stream", ""), cursor))
         elif path in QUERIES:
-            self._send_json(QUERIES[path](self._station))
+            self._send_json(QUERIES[path](self._board_thread))
         elif path.startswith("/files/"):
             self._send_saved(unquote(path.removeprefix("/files/")), query.get("as"))
         elif page := _PAGE_FILES.get(path):
@@ -92,7 +92,7 @@ class Handler(BaseHTTPRequestHandler):
     def _post(self, path: str, query: dict[str, str]) -> None:
         if path == "/api/snapshot":
             png = self._body("image/png", LARGEST_SNAPSHOT_BYTES)
-            name = self._station.library.save_snapshot(query.get("label", ""), png)
+            name = self._board_thread.library.save_snapshot(query.get("label", ""), png)
             self._send_json({"name": name})
         elif path in COMMANDS:
             body = self._body("application/json", LARGEST_JSON_BYTES)
@@ -100,7 +100,7 @@ class Handler(BaseHTTPRequestHandler):
                 members = json.loads(body)
             except (RecursionError, ValueError):
                 members = None
-            COMMANDS[path](self._station, Fields(members))
+            COMMANDS[path](self._board_thread, Fields(members))
             self._send_json({})
         else:
             raise NotFoundError("There is no such command; reload the page.")
@@ -121,7 +121,7 @@ class Handler(BaseHTTPRequestHandler):
         return body
 
     def _send_saved(self, name: str, suffix: str | None) -> None:
-        library = self._station.library
+        library = self._board_thread.library
         if suffix is None:
             self._send_file(library.path(name))
             return

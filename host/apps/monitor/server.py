@@ -9,9 +9,9 @@ from socketserver import ThreadingTCPServer
 from typing import Any
 
 from ...errors import InputError
+from .board_thread import BoardThread
 from .guards import Guard
 from .handler import Handler
-from .station import Station
 
 MOST_CONNECTIONS = 64
 
@@ -24,12 +24,14 @@ class Server(ThreadingTCPServer):
     allow_reuse_address = sys.platform != "win32"
     request_queue_size = MOST_CONNECTIONS
 
-    def __init__(self, station: Station, host: str, port: int, with_token: bool = False) -> None:
+    def __init__(
+        self, board_thread: BoardThread, host: str, port: int, with_token: bool = False
+    ) -> None:
         self.guard = Guard(host, with_token)
         self.address_family = socket.AF_INET6 if ":" in host else socket.AF_INET
         self._places = threading.Semaphore(MOST_CONNECTIONS)
         try:
-            super().__init__((host, port), partial(Handler, station, self.guard))
+            super().__init__((host, port), partial(Handler, board_thread, self.guard))
         except (OSError, TypeError) as error:
             if getattr(error, "errno", None) in (errno.EADDRINUSE, errno.EACCES):
                 raise InputError(

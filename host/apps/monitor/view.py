@@ -11,7 +11,7 @@ from ...recording import Signal
 from .channels import LiveChannel
 from .connection import Connection
 from .journal import Journal
-from .proof import Proof, forget_runs
+from .live_check import LiveCheck, forget_runs
 from .traces import Piece
 
 _SIGNALS: tuple[Signal, ...] = ("ecg", "ppg")
@@ -29,7 +29,7 @@ class View:
             if (setup := manifest["channels"].get(signal))
         }
         self._elapsed_s = source.elapsed_s
-        self._proof = Proof(board, source.simulated)
+        self._live_check = LiveCheck(board, source.simulated)
         self._timeline = Timeline()
         self._status: Status | None = None
         self._latest_s: float | None = None
@@ -49,7 +49,7 @@ class View:
 
     def add(self, frame: Frame) -> tuple[str, Piece] | None:
         """Take the next frame. If it holds samples, give their signal and their place in time."""
-        self._proof.add(frame)
+        self._live_check.add(frame)
         if isinstance(frame, Status):
             self._status = frame
         placed = self._timeline.add(frame)
@@ -77,7 +77,7 @@ class View:
             "oximetry": asdict(reading) if reading else None,
             "durations_ms": ecg.durations_ms(now_s) if ecg else {},
             "classes": dict(ecg.classes) if ecg else {},
-            "proof": self._proof.review(),
+            "proof": self._live_check.review(),
         }
 
 

@@ -1,6 +1,6 @@
 """Record a board into a capture, whichever of three formats it speaks."""
 
+from .loop import record
 from .meter import Progress
-from .run import record
 
 __all__ = ["Progress", "record"]

@@ -6,7 +6,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from dicrotic.board_tools.doctor.glow import check_glow
+from dicrotic.board_tools.doctor.led_check import check_glow
 from dicrotic.board_tools.doctor.stream import check_stream
 from dicrotic.hw_sim import Bench, Subject
 from dicrotic.link.injection import Injection

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from dicrotic.detection.array_ops import window_extremes
 from dicrotic.detection.lanes import LANE_RANGES, to_lanes
-from dicrotic.detection.passes import window_extremes
 
 
 def test_samples_fill_the_lane_range_and_gaps_hold_the_last_value():

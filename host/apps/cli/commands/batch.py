@@ -30,8 +30,8 @@ from .analyze import (
 )
 
 if TYPE_CHECKING:
+    from ...batch.folder_run import Runner, Summary
     from ...batch.outcome import Job
-    from ...batch.run import Runner, Summary
 
 INTERRUPTED = 130
 _MOST_WORKERS = 256
@@ -107,7 +107,7 @@ def batch(
     from ....hrv import stress
     from ....record_scoring import EC57_SKIP_S, Rules
     from ...batch import jobs
-    from ...batch.run import run_batch
+    from ...batch.folder_run import run_batch
 
     _refuse_flags_of_other_jobs(context, job_name)
     jobs.check_detector(detector, signal)
@@ -160,7 +160,7 @@ def _refuse_flags_of_other_jobs(context: typer.Context, job_name: str) -> None:
 
 def _runner(workers: int | None, scheduler: str | None) -> "Runner":
     from ...batch.cluster import on_cluster
-    from ...batch.crew import on_cores
+    from ...batch.worker_pool import on_cores
 
     if scheduler is None:
         return partial(on_cores, workers=workers)

@@ -37,7 +37,7 @@ def doctor(
     from ....board_tools.doctor.computer import check_ports, check_tools
     from ....targets import SIMULATED
     from ....toolchain.configuration import load_board
-    from ....verification.run import run_length_s
+    from ....verification.target_run import run_length_s
 
     profile, seconds = load_board(board) if board else None, run_length_s(seconds)
     simulated = port in SIMULATED
@@ -82,7 +82,7 @@ def _examine_simulated(
 
 def _examine_port(url: str, profile: "Board | None", seconds: float, glow: bool) -> "list[Finding]":
     from ....board_tools.doctor.findings import Finding
-    from ....board_tools.doctor.glow import check_glow
+    from ....board_tools.doctor.led_check import check_glow
     from ....board_tools.doctor.stream import check_stream
     from ....targets import open_serial
 

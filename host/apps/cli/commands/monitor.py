@@ -72,10 +72,10 @@ def monitor(
     """Watch a board live in a local web page, until Ctrl-C."""
     from ....analysis import read_norms
     from ....toolchain.configuration import load_board
+    from ...monitor.board_thread import BoardThread
     from ...monitor.choices import GIVEN, SIMULATOR
     from ...monitor.server import Server
     from ...monitor.settings import Settings
-    from ...monitor.station import Station
 
     settings = Settings(
         folder=folder,
@@ -93,12 +93,15 @@ def monitor(
         signal=signal,
         fs_hz=fs_hz,
     )
-    with closing(Station(settings)) as station, Server(station, host, port, token) as server:
-        for note in station.connect(GIVEN if source else SIMULATOR):
+    with (
+        closing(BoardThread(settings)) as board_thread,
+        Server(board_thread, host, port, token) as server,
+    ):
+        for note in board_thread.connect(GIVEN if source else SIMULATOR):
             warn(note)
         signals.signal(signals.SIGTERM, signals.default_int_handler)
         with suppress(KeyboardInterrupt):
-            _announce(server, host, station.library.folder, as_json)
+            _announce(server, host, board_thread.library.folder, as_json)
             if browser:
                 # A browser that lives in the terminal would not return.
                 threading.Thread(target=webbrowser.open, args=[server.url()], daemon=True).start()

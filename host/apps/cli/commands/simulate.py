@@ -51,17 +51,17 @@ def simulate(
     """Offer a virtual board on a pty or a TCP port, to any serial program."""
     from .... import targets
     from ....hw_sim.targets.board import FirmwareCrashError
-    from ....verification import inputs
-    from ....verification.run import run_length_s
+    from ....verification import channel_fitting
+    from ....verification.target_run import run_length_s
     from ....virtual import VirtualPort
 
     recorded = {}
     if source:
-        channels, notes = inputs.read_board_channels(source, channel, signal, fs_hz)
-        recorded = inputs.by_signal(channels)
+        channels, notes = channel_fitting.read_board_channels(source, channel, signal, fs_hz)
+        recorded = channel_fitting.by_signal(channels)
         for note in notes:
             warn(note)
-    length_s = inputs.duration_s(recorded) if recorded else None
+    length_s = channel_fitting.duration_s(recorded) if recorded else None
     if seconds is not None:
         length_s = run_length_s(seconds, length_s)
     faults = [
@@ -75,8 +75,8 @@ def simulate(
     try:
         simulated = targets.simulate(
             target,
-            inputs.fitted_board(profile, recorded) if recorded else profile,
-            inputs.recorded_subject(recorded) if recorded else None,
+            channel_fitting.fitted_board(profile, recorded) if recorded else profile,
+            channel_fitting.recorded_subject(recorded) if recorded else None,
             faults=faults,
             seed=seed,
             firmware=firmware,

@@ -51,8 +51,8 @@ def verify(
     """Run the firmware and prove that the host computes the same, bit for bit."""
     from .... import verification
     from ....targets import parse_faults
-    from ....verification.inputs import read_board_channels
-    from ....verification.run import run_length_s
+    from ....verification.channel_fitting import read_board_channels
+    from ....verification.target_run import run_length_s
 
     check_html(html, force)
     result = None

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....analysis import Analysis, as_row
-from ....analysis.run import LOW_COVERAGE_PERCENT
+from ....analysis.pipeline import LOW_COVERAGE_PERCENT
 from ....arrival import BeatSeries
 from ....delineation import mean_beat
 from ....errors import InputError
@@ -19,7 +19,7 @@ from ..plots.series import mark_protocol, series_plot, tachogram
 from ..plots.shapes import mean_beat_plot, pulse_plot
 from ..plots.signal import Marks, signal_plots
 from ..plots.variability import bland_altman_plot, lambda_plane, poincare, spectrum_plot
-from ..sections.analysis import agreement, arrival, hrv, natural_time, overview, pulse_wave
+from ..sections.analysis import arrival, hrv, natural_time, overview, ppg_against_ecg, pulse_wave
 from ..sections.classification import WAVES_CAUTION, durations
 from ..sections.layout import Section, duration, figure
 
@@ -181,7 +181,7 @@ def _pulse_wave(analysis: Analysis) -> Card:
 
 def _agreement(analysis: Analysis) -> Card:
     plots = [bland_altman_plot(analysis.agreement)] if analysis.agreement else []
-    return Card("PPG against ECG", plots, [*agreement.limits(analysis)])
+    return Card("PPG against ECG", plots, [*ppg_against_ecg.limits(analysis)])
 
 
 def _windows(analysis: Analysis) -> Card:

@@ -9,7 +9,7 @@ from distributed import LocalCluster
 
 from dicrotic import InputError
 from dicrotic.apps.batch import cluster
-from dicrotic.apps.batch.run import run_batch
+from dicrotic.apps.batch.folder_run import run_batch
 from support.batch_jobs import ScriptedJob, waiting_processes
 
 

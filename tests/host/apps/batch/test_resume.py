@@ -11,11 +11,11 @@ import pytest
 
 from dicrotic import InputError
 from dicrotic.analysis import Options
-from dicrotic.apps.batch.crew import on_cores
+from dicrotic.apps.batch.folder_run import run_batch
 from dicrotic.apps.batch.jobs import AnalyzeJob, ScoreJob
 from dicrotic.apps.batch.journal import journal_path, open_journal
-from dicrotic.apps.batch.run import run_batch
 from dicrotic.apps.batch.worker import attempt
+from dicrotic.apps.batch.worker_pool import on_cores
 from dicrotic.record_scoring import Rules
 from support.batch_jobs import ScriptedJob, wait_for, waiting_processes
 

@@ -71,7 +71,7 @@ def test_it_shows_the_board_and_obeys_its_controls(visit, tmp_path):
         assert page.evaluate(PIXELS, "--text") > 100
 
         button(page, "Pause").click()
-        paused_s = served.station.live()["now_s"]
+        paused_s = served.board_thread.live()["now_s"]
         picture = page.evaluate(PICTURE)
         served.until(lambda state: state["now_s"] > paused_s + 3)
         assert page.evaluate(PICTURE) == picture
@@ -82,7 +82,7 @@ def test_it_shows_the_board_and_obeys_its_controls(visit, tmp_path):
         page.get_by_role("slider", name="Heart rate").fill("125")
         page.get_by_role("slider", name="Noise").press("ArrowRight")
         expect(page.locator("#rate")).to_have_text(re.compile(r"^12\d$"))
-        state = served.station.live()
+        state = served.board_thread.live()
         assert state["detectors"]["ecg"]["chosen"] == "pan-tompkins"
         assert state["bench"]["subject"] == {"heart_rate_bpm": 125, "noise": 2}
 
@@ -117,7 +117,7 @@ def test_a_measurement_by_keyboard_gives_a_score_and_a_spoilt_one_advice(visit, 
             expect(page.get_by_role("progressbar")).to_be_visible()
             expect(page.locator("#measure-percent")).to_have_text(re.compile(r"^[1-9]\d$"))
         expect(page.locator("#stress-score")).to_have_text(NUMBER)
-        stress = served.station.live()["measurement"]["stress"]
+        stress = served.board_thread.live()["measurement"]["stress"]
         assert page.locator("#stress-score").inner_text() == str(int(stress["percent"]))
         expect(page.locator("#stress")).to_have_attribute("data-tone", stress["colour"])
         expect(page.locator("#measure-result")).to_contain_text("34 years, female")

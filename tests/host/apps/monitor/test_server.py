@@ -211,7 +211,7 @@ def test_connections_are_bounded_and_come_free_again(tmp_path, monkeypatch):
 def test_a_bad_command_gets_a_sentence_and_the_stream_goes_on(live, command, body):
     answer = live.request(f"/api/{command}", body, **JSON)
     assert answer.status == 400 and answer.body.endswith(b".")
-    assert live.station.live()["status"] == "live"
+    assert live.board_thread.live()["status"] == "live"
 
 
 def test_a_reader_gets_each_entry_once(live):
@@ -227,7 +227,7 @@ def test_a_reader_gets_each_entry_once(live):
 
 def test_the_file_being_recorded_cannot_be_deleted(live):
     live.command("record", on=True)
-    name = live.station.live()["recording"]["name"]
+    name = live.board_thread.live()["recording"]["name"]
     assert b"being recorded" in live.command("delete", names=[name], confirmed=True).body
     live.command("record", on=False)
 
@@ -260,7 +260,7 @@ def test_a_damaged_capture_is_explained_and_another_source_still_opens(idle):
     (idle.folder / "bad.dcap").write_text("no capture")
     assert b"not a capture" in idle.request("/files/bad.dcap?as=csv").body
     assert b"not a capture" in idle.command("connect", source="saved:bad.dcap").body
-    assert "not a capture" in idle.station.live()["problem"]
+    assert "not a capture" in idle.board_thread.live()["problem"]
     idle.command("connect", source="simulator")
     assert idle.until(lambda state: state["status"] == "live")["problem"] is None
 

@@ -2,7 +2,7 @@
 
 from .....analysis import Analysis
 from ..layout import Sections
-from . import agreement, arrival, hrv, natural_time, overview, pulse_wave
+from . import arrival, hrv, natural_time, overview, ppg_against_ecg, pulse_wave
 
 _TOPICS = (
     overview.source,
@@ -12,7 +12,7 @@ _TOPICS = (
     natural_time.measures,
     natural_time.labels,
     natural_time.blocks,
-    agreement.limits,
+    ppg_against_ecg.limits,
     arrival.arrival_time,
     arrival.pressure,
     arrival.frequencies,

@@ -12,7 +12,7 @@ from .library import Library
 _ASK_EVERY_S = 0.5
 
 
-class Take:
+class ActiveRecording:
     """A capture must begin with a hello, and can be verified only from a restart of the kernels.
 
     So a board with kernels is asked for both. Any other board's `greeting` is used again.

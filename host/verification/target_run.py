@@ -20,7 +20,7 @@ from ..link.session import NoHelloError, Session
 from ..recording import Channel
 from ..targets import SIMULATED, board_for, open_serial, simulate
 from ..toolchain.configuration import load_board
-from . import inputs
+from . import channel_fitting
 from .checker import Checker
 from .locate import locate
 from .result import Verification
@@ -50,13 +50,13 @@ def verify(
     else a synthetic subject. A port, by name or already open, has `channels` injected over the
     link, or else uses its own sensors.
     """
-    recorded = inputs.by_signal(channels)
-    length_s = run_length_s(seconds, inputs.duration_s(recorded) if recorded else None)
+    recorded = channel_fitting.by_signal(channels)
+    length_s = run_length_s(seconds, channel_fitting.duration_s(recorded) if recorded else None)
     run = _Run(length_s, progress)
     if isinstance(target, str) and target in SIMULATED:
         profile = board_for(target, board)
-        source = inputs.recorded_subject(recorded) if recorded else subject
-        profile = inputs.fitted_board(profile, recorded) if recorded else profile
+        source = channel_fitting.recorded_subject(recorded) if recorded else subject
+        profile = channel_fitting.fitted_board(profile, recorded) if recorded else profile
 
         def power(faults: Sequence[Fault]) -> SimulatedBoard:
             return simulate(
@@ -157,11 +157,13 @@ class _Run:
     def _inject(self, injection: Injection, checker: Checker, recorded: dict[str, Channel]) -> None:
         checker.add(injection.hello)
         manifest = injection.hello.manifest
-        inputs.check_inputs(manifest["board"], list(checker.beat_logs), recorded)
+        channel_fitting.check_inputs(manifest["board"], list(checker.beat_logs), recorded)
         names = [name for name in recorded if name in checker.beat_logs]
         for done, name in enumerate(names):
             fs_hz = manifest["channels"][name]["fs_hz"]
-            blocks = inputs.injected_blocks(recorded[name], fs_hz, self._seconds, manifest["block"])
+            blocks = channel_fitting.injected_blocks(
+                recorded[name], fs_hz, self._seconds, manifest["block"]
+            )
             for lanes in blocks:
                 block = injection.send(name, lanes)[-1]
                 assert isinstance(block, Block)

@@ -22,7 +22,7 @@ _IDLE_S = 0.1
 _LARGEST_LAG_S = 0.5
 
 
-class Station:
+class BoardThread:
     """Runs one feed at a time, and holds a simulated or recorded one to the wall clock."""
 
     def __init__(self, settings: Settings) -> None:

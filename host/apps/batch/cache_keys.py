@@ -20,35 +20,35 @@ _CODE_SUFFIXES = {".py", ".so", ".pyd", ".json"}
 
 
 @dataclass(frozen=True)
-class Stamp:
+class CacheKey:
     """The state of all the files that a recording is read from."""
 
     digest: str
     size_bytes: int
 
 
-def recording_stamps(paths: list[Path], ignored: Iterable[Path]) -> dict[Path, Stamp]:
-    """Stamp each recording with its signal files, and with its namesakes, which hold its labels."""
+def recording_keys(paths: list[Path], ignored: Iterable[Path]) -> dict[Path, CacheKey]:
+    """Key each recording with its signal files, and with its namesakes, which hold its labels."""
     namesakes = defaultdict(set)
     for folder in {path.parent for path in paths}:
         for file in set(folder.iterdir()).difference(ignored):
             namesakes[_family(file)].add(file)
-    return {path: _stamp({*namesakes[_family(path)], *files_listed_in(path)}) for path in paths}
+    return {path: _key({*namesakes[_family(path)], *files_listed_in(path)}) for path in paths}
 
 
-def settings_stamp(job: Job, folder: Path) -> str:
-    """Stamp all but the recordings. The code counts by its files, since users edit kernels."""
+def settings_key(job: Job, folder: Path) -> str:
+    """Key all but the recordings. The code counts by its files, since users edit kernels."""
     homes = [Path(home) for name in _CODE_PACKAGES for home in import_module(name).__path__]
     code = {file for home in homes for file in home.rglob("*") if file.suffix in _CODE_SUFFIXES}
     libraries = [version(name) for name in ("dicrotic", "numpy", "scipy")]
-    return _digest([type(job).__name__, job, os.fspath(folder), libraries, _stamp(code).digest])
+    return _digest([type(job).__name__, job, os.fspath(folder), libraries, _key(code).digest])
 
 
 def _family(path: Path) -> tuple[Path, str]:
     return path.parent, path.name.partition(".")[0]
 
 
-def _stamp(files: set[Path]) -> Stamp:
+def _key(files: set[Path]) -> CacheKey:
     states, size_bytes = [], 0
     for file in sorted(files):
         with suppress(OSError):
@@ -56,7 +56,7 @@ def _stamp(files: set[Path]) -> Stamp:
             # A copy can keep the time of modification, but not that of the last change.
             states.append((file.name, found.st_size, found.st_mtime_ns, found.st_ctime_ns))
             size_bytes += found.st_size
-    return Stamp(_digest(states), size_bytes)
+    return CacheKey(_digest(states), size_bytes)
 
 
 def _digest(value: Any) -> str:

@@ -13,7 +13,7 @@ from ...verification.checker import Checker
 _KEPT_RUNS = 2
 
 
-class Proof:
+class LiveCheck:
     """A mismatch stays on show. Agreement is claimed only while samples are being compared."""
 
     def __init__(self, board: Board | None, simulated: SimulatedBoard | None) -> None:

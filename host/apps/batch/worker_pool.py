@@ -57,7 +57,7 @@ class _Worker:
             self.process.kill()
 
 
-class Crew:
+class WorkerPool:
     """Starts as many workers as there are threads that call it at once, and reuses them."""
 
     def __init__(self) -> None:
@@ -69,7 +69,7 @@ class Crew:
     def compute(self, job: Job, path: Path) -> Outcome:
         """Do a job on one recording, and wait for it."""
         for tried in range(_TRIES):
-            worker = self._take(fresh=tried > 0)
+            worker = self._recording(fresh=tried > 0)
             outcome = worker.ask(job, path)
             with self._lock:
                 self._busy.remove(worker)
@@ -92,7 +92,7 @@ class Crew:
             while self._idle:
                 self._idle.pop().end()
 
-    def _take(self, fresh: bool) -> _Worker:
+    def _recording(self, fresh: bool) -> _Worker:
         with self._lock:
             if self._stopped:
                 raise CancelledError
@@ -112,11 +112,11 @@ def usable_cores() -> int:
 
 def on_cores(job: Job, paths: Sequence[Path], workers: int | None = None) -> Outcomes:
     """Yield each recording's outcome as it comes. Closing the generator ends the work."""
-    crew = Crew()
+    pool = WorkerPool()
     with ThreadPoolExecutor(workers or usable_cores()) as threads:
         try:
-            futures = {threads.submit(crew.compute, job, path): path for path in paths}
+            futures = {threads.submit(pool.compute, job, path): path for path in paths}
             for future in as_completed(futures):
                 yield futures.pop(future), future.result()
         finally:
-            crew.stop()
+            pool.stop()

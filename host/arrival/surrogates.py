@@ -10,7 +10,7 @@ from scipy import stats
 
 from ..arrays import Floats
 from ..errors import InputError
-from ..hrv.inputs import as_series
+from ..hrv.series_checks import as_series
 from .protocol import INDICES, IntervalIndices, reference_position
 
 REFERENCES = ("rri", "sbp", "dbp")

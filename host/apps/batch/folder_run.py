@@ -8,11 +8,11 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...files import find_recordings
-from .crew import Outcomes, on_cores
+from .cache_keys import recording_keys
 from .journal import journal_path, open_journal
 from .outcome import Job, Outcome, Row
-from .stamps import recording_stamps, settings_stamp
 from .table import LEADING_COLUMNS, check_output, is_table, write_table
+from .worker_pool import Outcomes, on_cores
 
 Runner = Callable[[Job, Sequence[Path]], Outcomes]
 
@@ -45,8 +45,8 @@ def run_batch(
     table = output.parent.resolve() / output.name
     root = folder.resolve()
     paths = _recordings(folder, job, table)
-    stamps = recording_stamps(paths, ignored=(table, journal_path(table)))
-    with open_journal(journal_path(output), settings_stamp(job, root), force, note) as journal:
+    stamps = recording_keys(paths, ignored=(table, journal_path(table)))
+    with open_journal(journal_path(output), settings_key(job, root), force, note) as journal:
         known = {path: it for path in paths if (it := journal.recall(path, stamps[path].digest))}
         if resumed := len(known):
             note(f"Resuming: {resumed} of {len(paths)} recordings are done.")
