@@ -10,7 +10,8 @@ from pathlib import Path
 from dicrotic.toolchain.avr.library import library_sources
 from dicrotic.toolchain.avr.stages import plan_chains
 from dicrotic.toolchain.avr.toolchain import SIZE_FLAGS, run_tool, write_files
-from dicrotic.toolchain.configuration import channel_setups, firmware_folder, load_board
+from dicrotic.toolchain.setups import channel_setups
+from dicrotic.toolchain.sources import firmware_folder, load_board
 
 
 def main() -> None:

@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import dicrotic
 from dicrotic.hw_sim import Fault, random_schedule
-from dicrotic.targets import board_for
+from dicrotic.targets.simulation import board_for
 from dicrotic.verification import Verification
 
 SCHEDULE_S = 20

@@ -14,7 +14,7 @@ from dicrotic.boards import Board
 from dicrotic.hw_sim.targets.board import SimulatedBoard
 from dicrotic.targets import simulate
 from dicrotic.toolchain.bundle import build_bundle
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 
 SECONDS = 20
 # After Ctrl-C, main.py's `board` still holds every buffer.

@@ -1,18 +1,12 @@
-"""Writing that loses nothing and keeps users' text as text."""
+"""Writing that loses nothing: a file appears whole or not at all."""
 
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import InputError
-
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
-# Where a spreadsheet that splits at semicolons or tabs would start another cell.
-_AFTER_SEPARATOR = re.compile(r'(?<=[;\t\r\n])(?="*[=+\-@])')
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def check_writable(path: Path, force: bool = False) -> None:
@@ -49,9 +43,3 @@ def atomic_path(path: str | os.PathLike[str], force: bool = False) -> Iterator[P
         raise InputError(
             f"{target} cannot be written ({error.strerror or error}); choose another place."
         ) from error
-
-
-def spreadsheet_text(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    cell = _AFTER_SEPARATOR.sub("'", cell)
-    return f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell

@@ -7,8 +7,10 @@ from .hw_sim import Bench, Fault
 from .hw_sim.targets.board import SimulatedBoard
 from .link.ports import Port
 from .recording import Channel
-from .targets import SIMULATED, open_serial, simulate
-from .toolchain.configuration import load_board
+from .targets import simulate
+from .targets.serial_board import open_serial
+from .targets.simulation import SIMULATED
+from .toolchain.sources import load_board
 from .verification import Verification, verify
 
 __all__ = ["Device"]

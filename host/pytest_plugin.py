@@ -42,7 +42,7 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 def device(request: pytest.FixtureRequest, dicrotic_target: str) -> Iterator["Device"]:
     """A board that runs the dicrotic firmware; a simulated one is fresh for each test."""
     from .device import Device
-    from .targets import SIMULATED
+    from .targets.simulation import SIMULATED
 
     if request.node.get_closest_marker("needs_bench") and dicrotic_target not in SIMULATED:
         pytest.skip(f"{dicrotic_target} is a real board, and this test needs a simulated bench")

@@ -1,6 +1,6 @@
 """Beat-to-beat arrival time, instantaneous PPG frequency and pressure, and how they agree."""
 
-from ..link.readings import decode_board_report
+from ..words.arrival import decode_board_report
 from .board import board_arrival_times
 from .frequency import PulseFrequencies, instantaneous_frequencies
 from .pressure import BeatPressures, beat_pressures

@@ -8,7 +8,7 @@ from ..arrays import Words
 from ..firmware import events
 from ..firmware.chains import timing_default as timing
 from ..link.frames import Block, Frame
-from ..link.readings import decode_board_report
+from ..words.arrival import decode_board_report
 from .series import BeatSeries
 
 _TURN_US = 1 << timing.TAG_SHIFT

@@ -37,7 +37,6 @@ MEASURES = {
 }
 SHORTEST_S = 30
 SHORTEST_TRIANGULAR_S = 100
-FEWEST_DIFFERENCES = 8
 FEWEST_SEGMENTS = 3
 # Less than this is the rounding error of a series that does not vary.
 _LEAST_POWER_MS2 = 1e-12
@@ -107,8 +106,8 @@ def _too_short(intervals_ms: Floats, needed_s: int) -> str | None:
     covered_s = math.floor(round(np.nansum(intervals_ms) / 1000, 6))
     if covered_s < needed_s:
         return f"Needs {needed_s} s of kept intervals; there are {covered_s} s."
-    if len(time_domain.differences(intervals_ms)) < FEWEST_DIFFERENCES:
-        return f"Needs {FEWEST_DIFFERENCES} pairs of successive kept intervals."
+    if len(time_domain.differences(intervals_ms)) < time_domain.FEWEST_DIFFERENCES:
+        return f"Needs {time_domain.FEWEST_DIFFERENCES} pairs of successive kept intervals."
     return None
 
 

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..errors import InputError
+from ..reference.time_domain import stress_percent
 
 Band = Literal["low", "normal", "high"]
 
-AMO_BASELINE_PERCENT = 30
-PNN50_BASELINE_PERCENT = 20
-MEDSD_BASELINE_MS = 50
 NORMAL_PERCENT = (30, 70)
 COLOURS = {"low": "blue", "normal": "green", "high": "red"}
 LIMITS = (
@@ -46,12 +44,7 @@ def stress_score(amo_percent: float, pnn50_percent: float, medsd_ms: float) -> S
     """Average three measures, each scaled so that its population baseline gives 50."""
     if not (0 <= amo_percent <= 100 and 0 <= pnn50_percent <= 100 and medsd_ms >= 0):
         raise InputError("AMo and pNN50 run from 0 to 100 and MedSD from 0; check the values.")
-    components = (
-        min(amo_percent / (2 * AMO_BASELINE_PERCENT), 1),
-        max(1 - pnn50_percent / (2 * PNN50_BASELINE_PERCENT), 0),
-        max(1 - medsd_ms / (2 * MEDSD_BASELINE_MS), 0),
-    )
-    percent = round(100 * sum(components) / len(components), 9)
+    percent = stress_percent(amo_percent, pnn50_percent, medsd_ms)
     low, high = NORMAL_PERCENT
     band: Band = "low" if percent < low else "high" if percent > high else "normal"
     return Stress(percent, band, COLOURS[band])

@@ -2,35 +2,16 @@
 
 from collections import Counter, deque
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ..firmware import events
-from ..oximetry import Contact, Oximetry, decode_contact, decode_oximetry
+from ..words.arrival import decode_board_report
 from ..words.hrv import DeviceReport, decode_reports
+from ..words.light import Contact, Oximetry, decode_contact, decode_oximetry
 from .frames import Block
 
-_FIELD_BITS = 14
-_FIELD_MASK = (1 << _FIELD_BITS) - 1
 _CLASS_NAMES = "?NSVFQ??"
 # Two HRV reports, so that one of them is whole.
 _KEPT_WORDS = 10
-
-
-class BoardReport(NamedTuple):
-    """One beat's arrival time, and how long before the last clock word its R peak fell."""
-
-    arrival_ms: float
-    age_s: float
-    good: bool
-
-
-def decode_board_report(word: int) -> BoardReport:
-    """Unpack the word of an ARRIVAL_TIME event."""
-    return BoardReport(
-        arrival_ms=(word & _FIELD_MASK) / 10,
-        age_s=(word >> _FIELD_BITS & _FIELD_MASK) / 1000,
-        good=not word >> 2 * _FIELD_BITS & 1,
-    )
 
 
 @dataclass(frozen=True)

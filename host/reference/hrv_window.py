@@ -7,8 +7,6 @@ import numpy as np
 from ..arrays import Floats
 from ..firmware import events
 from ..firmware.chains.with_hrv import MEASURES, RESTART, TAG_SHIFT, VALUE_STEPS
-from ..hrv import stress_score
-from ..hrv.measures import FEWEST_DIFFERENCES
 from . import time_domain
 
 _TAGS = events.PRESENT + (np.arange(1, len(MEASURES) + 1) << TAG_SHIFT)
@@ -28,10 +26,12 @@ def hrv_window(intervals: Floats, fs_hz: int, length: int) -> Floats:
 
 
 def _report(nn_ms: Floats) -> Floats:
-    if len(time_domain.differences(nn_ms)) < FEWEST_DIFFERENCES:
+    if len(time_domain.differences(nn_ms)) < time_domain.FEWEST_DIFFERENCES:
         return np.zeros(len(MEASURES))
     pnn50 = time_domain.pnn50_percent(nn_ms)
-    stress = stress_score(time_domain.amo_percent(nn_ms), pnn50, time_domain.medsd(nn_ms))
+    stress = time_domain.stress_percent(
+        time_domain.amo_percent(nn_ms), pnn50, time_domain.medsd(nn_ms)
+    )
     rate = time_domain.mean_rate_bpm(nn_ms)
-    values = (rate, time_domain.sdnn(nn_ms), time_domain.rmssd(nn_ms), pnn50, stress.percent)
+    values = (rate, time_domain.sdnn(nn_ms), time_domain.rmssd(nn_ms), pnn50, stress)
     return _TAGS + VALUE_STEPS * np.array(values)

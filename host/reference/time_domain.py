@@ -10,6 +10,10 @@ NN50_MS = 50
 AMO_BIN_MS = 50
 TRIANGULAR_BIN_MS = 1000 / 128
 SEGMENT_S = 300
+FEWEST_DIFFERENCES = 8
+AMO_BASELINE_PERCENT = 30
+PNN50_BASELINE_PERCENT = 20
+MEDSD_BASELINE_MS = 50
 # Rounding to a nanosecond stops float error from carrying exactly 50 ms over a limit.
 _DECIMALS = 6
 
@@ -84,3 +88,13 @@ def five_minute_segments(intervals_ms: Floats, times_s: Floats) -> list[Floats]:
     numbers = (times - times[0] + values[0] / 1000) // SEGMENT_S
     segments = np.split(values, np.flatnonzero(np.diff(numbers)) + 1)
     return [each for each in segments if len(each) > 1 and each.sum() / 1000 >= SEGMENT_S / 2]
+
+
+def stress_percent(amo_percent: float, pnn50_percent: float, medsd_ms: float) -> float:
+    """Average three measures, each scaled so that its population baseline gives 50."""
+    components = (
+        min(amo_percent / (2 * AMO_BASELINE_PERCENT), 1),
+        max(1 - pnn50_percent / (2 * PNN50_BASELINE_PERCENT), 0),
+        max(1 - medsd_ms / (2 * MEDSD_BASELINE_MS), 0),
+    )
+    return round(100 * sum(components) / len(components), 9)

@@ -10,7 +10,7 @@ from ..firmware import protocol
 from ..firmware.chains import LANES, chain_for
 from ..fixedpoint.codec import digest
 from ..link.frames import Block, Event
-from ..toolchain.configuration import Setup
+from ..toolchain.setups import Setup
 from .result import NOT_A_STAGE, Mismatch
 
 # Enough to replay half an hour of ECG; past it, a mismatch is placed only by block.

@@ -18,9 +18,12 @@ from ..link.injection import Injection
 from ..link.ports import Port
 from ..link.session import NoHelloError, Session
 from ..recording import Channel
-from ..targets import SIMULATED, board_for, open_serial, simulate
-from ..toolchain.configuration import load_board
+from ..targets import simulate
+from ..targets.serial_board import open_serial
+from ..targets.simulation import SIMULATED, board_for
+from ..toolchain.sources import load_board
 from . import channel_fitting
+from .channel_report import channel_report
 from .checker import Checker
 from .locate import locate
 from .result import Verification
@@ -221,7 +224,7 @@ def _verdict(
         board=name or str((checker.manifest or {}).get("board", "")),
         sensor=part_name(checker.status) if checker.status else None,
         seconds=max(spans_s, default=0) - min(spans_s, default=0),
-        channels={channel: checker.report(channel) for channel in names},
+        channels={channel: channel_report(checker, channel) for channel in names},
         sensor_checked=checker.checks_origin,
         lost_frames=lost_frames,
         readings=checker.reading_log.readings(),

@@ -1,21 +1,29 @@
 """Recorded bus traffic: to read, to keep, and to play again."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Protocol, Self
 
 from ..clock import US_PER_S, Clock
 from ..sensors.parts import PARTS
 from ..sensors.sensor import ADDRESS
 from . import trace_file
+from .bus import Bus
 from .machine import MachineI2C
 from .playback import PlaybackBus
 from .transfer import Transfer
 
-if TYPE_CHECKING:
-    from ..bench import Bench
+
+class _Bench(Protocol):
+    """What a replay needs of a bench."""
+
+    bus: Bus
+    clock: Clock
+
+    def trace(self) -> AbstractContextManager["Trace"]: ...
 
 
 @dataclass
@@ -51,7 +59,7 @@ class Trace:
         clock = Clock()
         return MachineI2C(PlaybackBus(self.transfers, clock), clock)
 
-    def replay(self, bench: "Bench") -> list[tuple[Transfer, Transfer]]:
+    def replay(self, bench: _Bench) -> list[tuple[Transfer, Transfer]]:
         """Send a bench what the traced chip accepted, at the same times.
 
         Returns `(recorded, replayed)` for each transfer that the bench answers differently.
@@ -93,7 +101,7 @@ class Trace:
         return register.name if register and register.name != "RESERVED" else f"0x{pointer:02x}"
 
 
-def _send(bench: "Bench", transfer: Transfer) -> None:
+def _send(bench: _Bench, transfer: Transfer) -> None:
     if bench.bus.start(transfer.address, transfer.read):
         if transfer.read:
             bench.bus.read_burst(len(transfer.data))

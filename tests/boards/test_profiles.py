@@ -1,7 +1,8 @@
 import pytest
 
 from dicrotic import InputError, boards
-from dicrotic.toolchain.configuration import configure, load_board
+from dicrotic.toolchain.configuration import configure
+from dicrotic.toolchain.sources import load_board
 
 # A version 1 profile with every key, as a user would have stored it.
 PROFILE = """format = 1

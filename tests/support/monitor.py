@@ -15,7 +15,7 @@ from dicrotic.apps.monitor.feed import Feed
 from dicrotic.apps.monitor.library import Library
 from dicrotic.apps.monitor.server import Server
 from dicrotic.apps.monitor.settings import Settings
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(16)
 PATIENCE_S = 60

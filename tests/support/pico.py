@@ -11,7 +11,7 @@ import pytest
 from dicrotic.hw_sim import Bench, Subject
 from dicrotic.hw_sim.targets.board import SimulatedBoard
 from dicrotic.targets import simulate
-from dicrotic.targets.pico import IMAGE_VARIABLE
+from dicrotic.targets.runners.pico import IMAGE_VARIABLE
 
 needs_image = pytest.mark.skipif(
     not os.environ.get(IMAGE_VARIABLE), reason=f"no Pico image in {IMAGE_VARIABLE}"

@@ -6,8 +6,9 @@ import numpy as np
 
 from dicrotic import boards
 from dicrotic.firmware.chains import LANES
-from dicrotic.toolchain.configuration import channel_setups, firmware_folder
 from dicrotic.toolchain.golden import golden_lanes
+from dicrotic.toolchain.setups import channel_setups
+from dicrotic.toolchain.sources import firmware_folder
 
 TOPS = {"ecg": 2**16 - 1, "ppg": 2**18 - 1}
 # The ends of the range, and rates just below those at which a stride or a shift steps up.

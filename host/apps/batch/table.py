@@ -7,8 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...atomic import atomic_path, check_writable, spreadsheet_text
+from ...atomic import atomic_path, check_writable
 from ...errors import InputError, import_extra
+from ...files.formula_guard import spreadsheet_text
 from ...files.source import text_blocks
 from .outcome import Columns, Row
 

@@ -15,7 +15,9 @@ from ...link.decoder import Received
 from ...link.frames import HostTime, encode_host_time
 from ...link.ports import Port
 from ...link.session import Session
-from ...targets import SIMULATED, board_for, open_serial, simulate
+from ...targets import simulate
+from ...targets.serial_board import open_serial
+from ...targets.simulation import SIMULATED, board_for
 from ...verification import channel_fitting
 from .replay import Replay
 from .settings import Settings

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...link.ports import explain_open_error
-from ...targets.pico import find_image
+from ...targets.runners.pico import find_image
 from ...toolchain.avr.toolchain import find_tool
 from ..flashing.usb_ports import usb_ports
 from .findings import Finding

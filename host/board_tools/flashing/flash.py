@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ...boards import Board
 from ...errors import InputError
-from ...targets import SIMULATED, open_serial
+from ...targets.serial_board import open_serial
+from ...targets.simulation import SIMULATED
 from ...toolchain.configuration import configure
 from . import atmega, micropython
 from .self_test import self_test

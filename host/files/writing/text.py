@@ -8,8 +8,8 @@ from typing import TextIO
 import numpy as np
 
 from ...arrays import Floats
-from ...atomic import spreadsheet_text
 from ...recording import Channel
+from ..formula_guard import spreadsheet_text
 from .export import Export, padded
 
 _ROWS_AT_ONCE = 50_000

@@ -4,7 +4,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ...boards import Board
-from ..configuration import channel_setups
+from ..setups import channel_setups
 from .library import library_sources
 from .stages import plan_chains
 from .toolchain import c_layer

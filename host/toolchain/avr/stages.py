@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...hw_sim.targets import interpreter
-from ..configuration import Setup
+from ..setups import Setup
 
 _PATIENCE_S = 10
 _GUEST = """

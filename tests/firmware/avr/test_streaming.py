@@ -12,7 +12,7 @@ from dicrotic.link.frames import Block, Hello, Status
 from dicrotic.link.session import Session
 from dicrotic.targets import simulate
 from dicrotic.toolchain.avr.build import build_image
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 from support.avr import changed_board, needs_emulator
 from support.data import DATA, needs_data
 from support.firmware import edited_firmware

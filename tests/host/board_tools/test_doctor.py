@@ -11,8 +11,10 @@ from dicrotic.board_tools.doctor.stream import check_stream
 from dicrotic.hw_sim import Bench, Subject
 from dicrotic.link.injection import Injection
 from dicrotic.link.ports import SerialPort
-from dicrotic.targets import micropython, pico, simulate
-from dicrotic.toolchain.configuration import configure, firmware_folder
+from dicrotic.targets import simulate
+from dicrotic.targets.runners import micropython, pico
+from dicrotic.toolchain.configuration import configure
+from dicrotic.toolchain.sources import firmware_folder
 from dicrotic.virtual import VirtualPort
 from support.firmware import edited_firmware, plain_board
 from support.pico import PromptBoard, needs_image

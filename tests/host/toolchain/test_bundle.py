@@ -4,7 +4,7 @@ import pytest
 
 from dicrotic import InputError, boards
 from dicrotic.toolchain.bundle import build_bundle
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 from support.firmware import edited_firmware, plain_board
 
 # The third byte of an .mpy file holds the architecture's number above two bits of sub-version.

@@ -6,7 +6,7 @@ import dicrotic
 from dicrotic import boards
 from dicrotic.hw_sim import Bench, Subject
 from dicrotic.toolchain.avr.build import build_image
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 from support.avr import needs_emulator
 
 

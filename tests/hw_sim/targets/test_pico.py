@@ -9,7 +9,7 @@ from dicrotic import boards
 from dicrotic.hw_sim import Fault
 from dicrotic.link.session import Session
 from dicrotic.targets import simulate
-from dicrotic.targets.pico import IMAGE_VARIABLE
+from dicrotic.targets.runners.pico import IMAGE_VARIABLE
 from support.firmware import edited_firmware, plain_board
 from support.pico import needs_image
 

@@ -229,7 +229,7 @@ def analyze(
 def _print_csv(result: "Analysis") -> None:
     """Print a row for each window, or one for the whole."""
     from ....analysis import as_row
-    from ....atomic import spreadsheet_text
+    from ....files.formula_guard import spreadsheet_text
 
     rows = [as_row(each) for each in result.windows or (result,)]
     writer = csv.writer(sys.stdout, lineterminator="\n")

@@ -34,7 +34,7 @@ def build(
     from ....atomic import atomic_path
     from ....toolchain.avr.arduino import arduino_library
     from ....toolchain.building import build_firmware
-    from ....toolchain.configuration import firmware_folder, load_board
+    from ....toolchain.sources import firmware_folder, load_board
 
     profile, folder = load_board(board), firmware_folder(firmware)
     if library:

@@ -35,8 +35,8 @@ def doctor(
 ) -> None:
     """Say in plain words what keeps the tools, a port, a board or its sensor from working."""
     from ....board_tools.doctor.computer import check_ports, check_tools
-    from ....targets import SIMULATED
-    from ....toolchain.configuration import load_board
+    from ....targets.simulation import SIMULATED
+    from ....toolchain.sources import load_board
     from ....verification.target_run import run_length_s
 
     profile, seconds = load_board(board) if board else None, run_length_s(seconds)
@@ -74,7 +74,8 @@ def _examine_simulated(
     target: str, profile: "Board | None", seconds: float, faults: list[str], image: Path | None
 ) -> "list[Finding]":
     from ....board_tools.doctor.stream import check_stream
-    from ....targets import parse_faults, simulate
+    from ....targets import simulate
+    from ....targets.simulation import parse_faults
 
     with simulate(target, profile, faults=parse_faults(faults, seconds, 0), image=image) as board:
         return check_stream(board, profile, seconds)
@@ -84,7 +85,7 @@ def _examine_port(url: str, profile: "Board | None", seconds: float, glow: bool)
     from ....board_tools.doctor.findings import Finding
     from ....board_tools.doctor.led_check import check_glow
     from ....board_tools.doctor.stream import check_stream
-    from ....targets import open_serial
+    from ....targets.serial_board import open_serial
 
     try:
         opened = open_serial(url, profile)

@@ -22,7 +22,7 @@ def flash(
 ) -> None:
     """Install the firmware on a board, and test it there with golden vectors."""
     from ....board_tools.flashing import flash as flashing
-    from ....toolchain.configuration import firmware_folder, load_board
+    from ....toolchain.sources import firmware_folder, load_board
 
     profile, folder = load_board(board), firmware_folder(firmware)
     with progress_bar("Flashing") as move:

@@ -71,7 +71,7 @@ def monitor(
 ) -> None:
     """Watch a board live in a local web page, until Ctrl-C."""
     from ....analysis import read_norms
-    from ....toolchain.configuration import load_board
+    from ....toolchain.sources import load_board
     from ...monitor.board_thread import BoardThread
     from ...monitor.choices import GIVEN, SIMULATOR
     from ...monitor.server import Server

@@ -70,8 +70,10 @@ def record(
 
 
 def _open(port: str, board: str | None, baud: int | None, seconds: float | None) -> "Port":
-    from ....targets import SIMULATED, open_serial, simulate
-    from ....toolchain.configuration import load_board
+    from ....targets import simulate
+    from ....targets.serial_board import open_serial
+    from ....targets.simulation import SIMULATED
+    from ....toolchain.sources import load_board
 
     if port not in SIMULATED:
         return open_serial(port, load_board(board) if board else None, baud)

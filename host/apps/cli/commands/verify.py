@@ -50,7 +50,7 @@ def verify(
 ) -> None:
     """Run the firmware and prove that the host computes the same, bit for bit."""
     from .... import verification
-    from ....targets import parse_faults
+    from ....targets.simulation import parse_faults
     from ....verification.channel_fitting import read_board_channels
     from ....verification.target_run import run_length_s
 

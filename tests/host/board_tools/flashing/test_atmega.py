@@ -11,8 +11,8 @@ from dicrotic.board_tools.flashing.atmega import install
 from dicrotic.errors import InputError
 from dicrotic.recording import Channel
 from dicrotic.toolchain.avr.build import build_image
-from dicrotic.toolchain.configuration import firmware_folder
 from dicrotic.toolchain.golden import golden_lanes
+from dicrotic.toolchain.sources import firmware_folder
 from support.avr import needs_avr_gcc, needs_avrdude, needs_emulator
 from support.stk500 import Bootloader
 

@@ -12,9 +12,9 @@ from dicrotic.board_tools.flashing.usb_ports import find_port
 from dicrotic.hw_sim import Bench, Subject
 from dicrotic.link.ports import SerialPort
 from dicrotic.targets import simulate
-from dicrotic.targets.pico import find_image
+from dicrotic.targets.runners.pico import find_image
 from dicrotic.toolchain.bundle import build_bundle
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 from dicrotic.virtual import VirtualPort
 from support.avr import needs_avrdude, needs_emulator
 from support.firmware import edited_firmware

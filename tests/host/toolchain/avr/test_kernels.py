@@ -11,8 +11,9 @@ from dicrotic.firmware.chains import LANES, chain_for
 from dicrotic.firmware.chains.stage import Stage
 from dicrotic.hw_sim.targets import interpreter
 from dicrotic.toolchain.avr.stages import PlannedStage, plan_chains
-from dicrotic.toolchain.configuration import channel_setups, firmware_folder
 from dicrotic.toolchain.golden import golden_lanes
+from dicrotic.toolchain.setups import channel_setups
+from dicrotic.toolchain.sources import firmware_folder
 from support.avr import needs_gcc, run_translated
 
 FIRMWARE = firmware_folder()

@@ -8,7 +8,7 @@ import pytest
 
 from dicrotic.toolchain.avr.toolchain import SIZE_FLAGS, run_tool, write_files
 from dicrotic.toolchain.avr.translator import read_kernel, translate
-from dicrotic.toolchain.configuration import firmware_folder
+from dicrotic.toolchain.sources import firmware_folder
 from support.avr import needs_emulator
 
 KERNELS, SAMPLES = 5, 80

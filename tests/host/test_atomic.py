@@ -1,7 +1,8 @@
 import pytest
 
 from dicrotic import InputError
-from dicrotic.atomic import atomic_path, spreadsheet_text
+from dicrotic.atomic import atomic_path
+from dicrotic.files.formula_guard import spreadsheet_text
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path):

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from ..boards import Board
-from ..errors import InputError, import_extra
-from ..hw_sim import Bench
-from ..hw_sim.targets.board import SimulatedBoard
-from ..toolchain.avr.build import build_image, check_fits
+from ...boards import Board
+from ...errors import InputError, import_extra
+from ...hw_sim import Bench
+from ...hw_sim.targets.board import SimulatedBoard
+from ...toolchain.avr.build import build_image, check_fits
 
 DEFAULT_BOARD = "uno"
 
@@ -16,7 +16,7 @@ def start(bench: Bench, board: Board, firmware: Path, image: object) -> Simulate
     if board.family != "avr":
         raise InputError(f"The {board.name} is no ATmega; choose --board uno or atmega8.")
     import_extra("yasimavr", "avr")
-    from ..hw_sim.targets.avr import EMULATED_AS, AvrBoard
+    from ...hw_sim.targets.avr import EMULATED_AS, AvrBoard
 
     check_fits(board, build_image(board, firmware))
     built = build_image(board, firmware, EMULATED_AS[board.chip])

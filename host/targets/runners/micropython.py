@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from ..boards import Board
-from ..hw_sim import Bench
-from ..hw_sim.targets.micropython import MicroPythonBoard
-from ..toolchain.configuration import configure
+from ...boards import Board
+from ...hw_sim import Bench
+from ...hw_sim.targets.micropython import MicroPythonBoard
+from ...toolchain.configuration import configure
 
 DEFAULT_BOARD = "pico"
 

@@ -4,11 +4,11 @@ import os
 import struct
 from pathlib import Path
 
-from ..boards import Board
-from ..errors import InputError, import_extra
-from ..hw_sim import Bench
-from ..hw_sim.targets.board import SimulatedBoard
-from ..toolchain.bundle import PACKAGE, build_bundle
+from ...boards import Board
+from ...errors import InputError, import_extra
+from ...hw_sim import Bench
+from ...hw_sim.targets.board import SimulatedBoard
+from ...toolchain.bundle import PACKAGE, build_bundle
 
 DEFAULT_BOARD = "pico"
 IMAGE_VARIABLE = "DICROTIC_PICO_IMAGE"
@@ -40,7 +40,7 @@ def start(bench: Bench, board: Board, firmware: Path, image: str | Path | None) 
     found = find_image(image)
     modules = build_bundle(board, firmware).files
     import_extra("rp2040py", "pico")
-    from ..hw_sim.targets.pico import BootError, PicoBoard
+    from ...hw_sim.targets.pico import BootError, PicoBoard
 
     try:
         return PicoBoard(bench, board, found, _LOCKED_MAIN, modules)

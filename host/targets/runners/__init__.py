@@ -1,0 +1,1 @@
+"""A module a simulated target: `start(bench, board, firmware, image)` and `DEFAULT_BOARD`."""
