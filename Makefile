@@ -17,11 +17,12 @@ lint: $(VENV)/installed-$(TEST_EXTRAS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow setup.py's folder mapping, so it checks a tree of links with that shape.
+# Neither tool can follow setup.py's folder mapping, so they check a tree of links with that shape.
 types: $(VENV)/installed-$(TEST_EXTRAS)
 	rm -rf build/types && mkdir -p build/types/dicrotic
 	@ln -s $(abspath $(wildcard host/*) boards firmware fixedpoint hw_sim) build/types/dicrotic
 	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy dicrotic
+	cd build/types && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...files import find_recordings
-from .cache_keys import recording_keys
+from .cache_keys import recording_keys, settings_key
 from .journal import journal_path, open_journal
 from .outcome import Job, Outcome, Row
 from .table import LEADING_COLUMNS, check_output, is_table, write_table

@@ -49,8 +49,8 @@ def simulate(
     as_json: JsonOption = False,
 ) -> None:
     """Offer a virtual board on a pty or a TCP port, to any serial program."""
-    from .... import targets
     from ....hw_sim.targets.board import FirmwareCrashError
+    from ....targets import simulation
     from ....verification import channel_fitting
     from ....verification.target_run import run_length_s
     from ....virtual import VirtualPort
@@ -67,13 +67,13 @@ def simulate(
     faults = [
         each
         for text in fault or ()
-        for each in targets.parse_faults(
+        for each in simulation.parse_faults(
             [text], length_s or (math.inf if "@" in text else _FAULT_SPAN_S), seed
         )
     ]
-    profile = targets.board_for(target, board)
+    profile = simulation.board_for(target, board)
     try:
-        simulated = targets.simulate(
+        simulated = simulation.simulate(
             target,
             channel_fitting.fitted_board(profile, recorded) if recorded else profile,
             channel_fitting.recorded_subject(recorded) if recorded else None,

@@ -57,7 +57,8 @@ def test_two_outputs_cannot_share_a_file(cli, tmp_path):
 
 def test_bokeh_loads_only_for_a_report(tmp_path):
     arguments = ["analyze", *map(str, ectopic_log(tmp_path, 1))]
-    code = f"from dicrotic.apps.cli.main import main; import sys; main({arguments}); print(*sys.modules)"
+    code = "from dicrotic.apps.cli.main import main; import sys;"
+    code += f"main({arguments}); print(*sys.modules)"
     printed = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
     assert b"dicrotic.apps.reports" in printed
     assert b"bokeh" not in printed
