@@ -10,6 +10,7 @@ LED_CURRENT = 4
 OXIMETRY = 5
 HRV = 6
 ARRIVAL_TIME = 7
+SIGNAL_STATE = 8
 
 # How long before the input sample that completed this output the beat fell, in 1/64 samples.
 AGE_MASK = 0xFFFFF
