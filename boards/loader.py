@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from .profile import CHIPS, FORMAT, Board
+from .profile import FORMAT, Board
 
 _FOLDER = Path(__file__).parent
 _LARGEST_BYTES = 64 * 1024
@@ -37,11 +37,11 @@ def load(board: str | Path) -> Board:
         )
     try:
         table = _parse(path)
-        version = table.pop("format", FORMAT)
+        version = table.get("format", 1)
         if isinstance(version, str):
             raise ProfileError(f"format must be a number without quotes, not {version!r}")
-        if version != FORMAT:
-            raise ProfileError(f"format is {version!r}, and this release reads only {FORMAT}")
+        if version not in range(1, FORMAT + 1):
+            raise ProfileError(f"format is {version!r}, and this release reads 1 to {FORMAT}")
         loaded: Board = _build(Board, {"name": path.stem, **table}, "")
         _check_together(loaded)
     except ProfileError as error:
@@ -49,7 +49,17 @@ def load(board: str | Path) -> Board:
     if loaded.ecg and loaded.ecg.model:
         ecg = dataclasses.replace(loaded.ecg, model=str(path.parent / loaded.ecg.model))
         loaded = dataclasses.replace(loaded, ecg=ecg)
-    return loaded
+    return _with_older_defaults(loaded) if (loaded.format, loaded.family) == (1, "avr") else loaded
+
+
+def _with_older_defaults(board: Board) -> Board:
+    """Keep the detectors that a format-1 ATmega profile was sized for, now called compact."""
+    tables = {
+        signal: dataclasses.replace(table, detector="compact")
+        for signal in ("ppg", "ecg")
+        if (table := getattr(board, signal)) and table.detector.lower() == "default"
+    }
+    return dataclasses.replace(board, **tables)
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -119,12 +129,12 @@ def _scalar(field: dataclasses.Field, kind: type, value: Any, key: str) -> Any:
 
 
 def _check_together(board: Board) -> None:
-    chip = CHIPS[board.chip]
+    chip = board.facts
     if not board.ppg and not board.ecg:
         raise ProfileError("a [ppg] or an [ecg] table is needed")
     if board.arrival_time and not (board.ppg and board.ecg):
         raise ProfileError("arrival_time needs both a [ppg] and an [ecg] table")
-    if not board.link.baud and board.chip not in ("rp2040", "esp32c3"):
+    if not board.link.baud and not chip.own_usb:
         raise ProfileError(f"link.baud is needed, because the {board.chip} has no USB of its own")
     if board.ecg and board.ecg.pin not in chip.adc_pins:
         pins = ", ".join(map(str, chip.adc_pins))
@@ -140,14 +150,14 @@ def _check_together(board: Board) -> None:
 
 
 def _check_i2c_pins(board: Board, bus: int, sda: int, scl: int) -> None:
-    if sda == scl or max(sda, scl) >= CHIPS[board.chip].pin_count:
+    if sda == scl or max(sda, scl) > max(board.facts.pins):
         raise ProfileError(f"ppg.sda and ppg.scl must be two different pins of the {board.chip}")
     if board.family == "avr":
         if (sda, scl) != (18, 19):
             raise ProfileError("ppg.sda and ppg.scl must be 18 and 19 (A4 and A5) on an ATmega")
     elif board.ecg and board.ecg.pin in (sda, scl):
         raise ProfileError("ecg.pin is also an I²C pin")
-    elif board.chip == "rp2040" and (sda % 4, scl % 4) != (2 * bus, 2 * bus + 1):
+    elif board.facts.port == "rp2" and (sda % 4, scl % 4) != (2 * bus, 2 * bus + 1):
         raise ProfileError(
             f"ppg.sda and ppg.scl are not pins of I²C bus {bus}, which has "
             f"{2 * bus} and {2 * bus + 1}, {2 * bus + 4} and {2 * bus + 5}, and so on"

@@ -3,26 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-FORMAT = 1
+from .chips import CHIPS, Chip
 
-
-@dataclass(frozen=True)
-class Chip:
-    """What differs between microcontrollers."""
-
-    family: str
-    adc_bits: int
-    adc_pins: tuple[int, ...]
-    pin_count: int
-
-
-CHIPS = {
-    "rp2040": Chip("micropython", 12, (26, 27, 28, 29), 30),
-    "esp32": Chip("micropython", 12, (32, 33, 34, 35, 36, 37, 38, 39), 40),
-    "esp32c3": Chip("micropython", 12, (0, 1, 2, 3, 4), 22),
-    "atmega328p": Chip("avr", 10, (0, 1, 2, 3, 6, 7), 20),
-    "atmega8": Chip("avr", 10, (0, 1, 2, 3), 20),
-}
+FORMAT = 2
 
 
 def _between(low: float, high: float, **default: Any) -> Any:
@@ -94,13 +77,21 @@ class Board:
     ecg: Ecg | None = None
     link: Link = Link()
     budget: Budget = Budget()
+    format: int = 1
+    """A profile that names no format is from before there was a second one."""
+    free_pins: tuple[int, ...] = _between(0, 48, default=())
+
+    @property
+    def facts(self) -> Chip:
+        """Give its row in the table of chips."""
+        return CHIPS[self.chip]
 
     @property
     def family(self) -> str:
         """Say which firmware it runs: "micropython" or "avr"."""
-        return CHIPS[self.chip].family
+        return self.facts.family
 
     @property
     def adc_bits(self) -> int:
         """Give the resolution of the ECG input."""
-        return CHIPS[self.chip].adc_bits
+        return self.facts.adc_bits

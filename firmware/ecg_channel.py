@@ -11,10 +11,10 @@ class EcgChannel:
 
     def __init__(self, config: dict, pipeline: Pipeline, timing: "TimingChannel | None") -> None:
         setup = config["channels"]["ecg"]
-        adc = open_adc(config["chip"], config["adc"]["pin"])
+        adc = open_adc(config["port"], config["adc"]["pin"])
         self._shift = 16 - config["adc"]["bits"]
         self._sampler = AdcSampler(adc, setup["fs_hz"], config["adc"]["bits"])
-        ticker = PioTicker if config["chip"] == "rp2040" else TimerTicker
+        ticker = PioTicker if config["port"] == "rp2" else TimerTicker
         self._ticker = ticker(setup["fs_hz"], self._sampler.tick)
         self._pipeline = pipeline
         self._timing = timing

@@ -83,9 +83,9 @@ class Bus:
         )
 
 
-def open_adc(chip: str, pin: int) -> ADC:
+def open_adc(port: str, pin: int) -> ADC:
     """Open an analogue input for 0 to 3.3 V."""
-    return ADC(Pin(pin)) if chip == "rp2040" else ADC(Pin(pin), atten=ADC.ATTN_11DB)
+    return ADC(Pin(pin)) if port == "rp2" else ADC(Pin(pin), atten=ADC.ATTN_11DB)
 
 
 class PioTicker:

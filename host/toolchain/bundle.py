@@ -18,9 +18,7 @@ from .configuration import configure
 
 PACKAGE = "dicrotic"
 """What the firmware's folder is called on the board."""
-ARCHITECTURES = {"rp2040": "armv6m", "esp32": "xtensawin", "esp32c3": "rv32imc"}
 
-_CONSOLE_BAUD = 115_200
 _MAIN = f"""# Written by dicrotic flash. Ctrl-C stops it.
 from {PACKAGE}.config import CONFIG
 from {PACKAGE}.main import run
@@ -67,11 +65,12 @@ def build_bundle(board: Board, firmware: Path) -> Bundle:
     """Compile the modules that the profile uses, with its configuration and a main.py."""
     if board.family != "micropython":
         raise InputError(f"The {board.name} does not run MicroPython; choose another --board.")
-    if board.chip != "rp2040" and board.link.baud not in (0, _CONSOLE_BAUD):
+    console_baud = board.facts.console_baud
+    if console_baud and board.link.baud not in (0, console_baud):
         raise InputError(
-            f"{board.name}: link.baud must be {_CONSOLE_BAUD}, the speed of MicroPython's console."
+            f"{board.name}: link.baud must be {console_baud}, the speed of MicroPython's console."
         )
-    config, architecture = configure(board), ARCHITECTURES[board.chip]
+    config, architecture = configure(board), board.facts.architecture
     buffer_bytes, modules = _survey(firmware, config)
     paths = sorted(_source_path(firmware, module) for module in modules)
     sources = {path: (firmware / path).read_text("utf-8-sig", "replace") for path in paths}

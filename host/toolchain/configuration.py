@@ -18,6 +18,7 @@ def configure(board: Board) -> dict[str, Any]:
     setups = channel_setups(board)
     config: dict[str, Any] = {
         "chip": board.chip,
+        "port": board.facts.port,
         "channels": setups,
         "block": block_samples(board),
         "poll_ms": _poll_ms(board),

@@ -73,7 +73,7 @@ def test_encoding_case_and_line_ends_change_nothing(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "format is 2"),
+        ("format = 1", "format = 3", "format is 3"),
         ('"rp2040"', '"z80"', "chip must be one of"),
         ("fs_hz = 50\n", "fs = 50\n", "ppg.fs is not a key"),
         ("fs_hz = 50\n", "", "ppg.fs_hz is missing"),

@@ -20,7 +20,7 @@ _DRAFT = f"{PACKAGE}/draft.tmp"
 _CHUNK_BYTES = 768
 _SPARE_BLOCKS = 8
 # As MicroPython numbers them, in an .mpy header and in `sys.implementation._mpy`.
-_ARCHITECTURE_NUMBERS = {"armv6m": 4, "xtensawin": 10, "rv32imc": 11}
+_ARCHITECTURE_NUMBERS = {"armv6m": 4, "armv7emsp": 7, "xtensawin": 10, "rv32imc": 11}
 _HELPERS = """
 import binascii, hashlib, os
 

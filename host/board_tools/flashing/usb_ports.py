@@ -7,17 +7,6 @@ from serial.tools import list_ports
 from ...boards import Board
 from ...errors import InputError
 
-_RASPBERRY_PI, _ESPRESSIF, _ARDUINO = (0x2E8A,), (0x303A,), (0x2341, 0x2A03)
-# WCH, FTDI, Silicon Labs and Prolific.
-_BRIDGES = (0x1A86, 0x0403, 0x10C4, 0x067B)
-_VENDORS = {
-    "rp2040": _RASPBERRY_PI,
-    "esp32": _BRIDGES,
-    "esp32c3": _ESPRESSIF + _BRIDGES,
-    "atmega328p": _ARDUINO + _BRIDGES,
-    "atmega8": _ARDUINO + _BRIDGES,
-}
-
 
 class UsbPort(NamedTuple):
     """A serial port, and what its USB descriptor says."""
@@ -36,7 +25,7 @@ def usb_ports() -> list[UsbPort]:
 def find_port(board: Board) -> str:
     """Give the one port that can be this board. Between several, the user must choose."""
     ports = usb_ports()
-    fitting = [port for port in ports if port.vendor in _VENDORS[board.chip]]
+    fitting = [port for port in ports if port.vendor in board.facts.usb_ids]
     if len(fitting) == 1:
         return fitting[0].device
     if not ports:

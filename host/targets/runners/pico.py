@@ -35,7 +35,7 @@ finally:
 
 def start(bench: Bench, board: Board, firmware: Path, image: str | Path | None) -> SimulatedBoard:
     """Boot the image with the firmware that `flash` would install."""
-    if board.chip != "rp2040":
+    if board.facts.mcu != "rp2040":
         raise InputError(f"The pico target is an rp2040 and {board.name} is not; drop --board.")
     found = find_image(image)
     modules = build_bundle(board, firmware).files
