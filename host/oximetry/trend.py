@@ -1,0 +1,31 @@
+"""The oximeter's readings over a recording."""
+
+from dataclasses import dataclass
+
+from ..arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class OximetryTrend:
+    """Medians of the readings, then the readings themselves. Show `caution` beside the SpO2."""
+
+    spo2_percent: float | None
+    """None if there is no reading, and `reason` says why."""
+    ratio: float | None
+    """R, the red perfusion over the IR one."""
+    perfusion_percent: float | None
+    coverage_percent: float
+    """The share of the time that went into a reading."""
+    readings: int
+    calibration: tuple[float, float, float]
+    """The terms of SpO2 = a + b*R + c*R*R."""
+    calibrated: bool
+    """False for the default curve."""
+    caution: str
+    reason: str | None
+    starts_s: Floats
+    times_s: Floats
+    """Each reading is taken from the light between its start and this time."""
+    spo2_trend_percent: Floats
+    ratio_trend: Floats
+    perfusion_trend_percent: Floats
