@@ -66,13 +66,21 @@ def seal(frame: ptr8, end: int, kind: int, sequence: int, table: ptr32) -> int:
 
 @micropython.viper
 def digest(digests: ptr32, stage: int, block: ptr32, count: int) -> int:
-    """Fold a stage's outputs into its 24-bit running digest; 61 * 2**24 is below 2**30."""
-    value = digests[stage]
+    """Fold a stage's outputs into its 32-bit running digest, which is kept as two halves.
+
+    Each step can be undone, so one wrong word always shows. The factors are below 2**14, which
+    keeps the products inside a small integer.
+    """
+    low = digests[2 * stage]
+    high = digests[2 * stage + 1]
     for i in range(count):
-        value = (value * 61) ^ block[i]
-        value = (value ^ (value >> 24)) & 0xFFFFFF
-    digests[stage] = value
-    return value
+        word = block[i]
+        low = ((low ^ word) & 0xFFFF) * 10125 + 1
+        high = (high ^ (word >> 16) ^ (low >> 8)) & 0xFFFF
+        low ^= (high * 13547) >> 8
+    digests[2 * stage] = low & 0xFFFF
+    digests[2 * stage + 1] = high
+    return count
 
 
 def new_frame(payload_bytes: int) -> bytearray:

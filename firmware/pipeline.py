@@ -70,14 +70,14 @@ class Pipeline:
             self._steps.append((i, getattr(module, stage.kernel), state, routes[i], stage.reports))
             if stage.reports:
                 most_events += capacity // routes[i].stride + 1
-        self._digests = words(len(stages))
+        self._digests = words(2 * len(stages))
         self._header = words(7)
         self._header[0] = self.number
         self._header[4] = len(stages)
         self._frame = new_frame(
             _BLOCK_HEADER_BYTES
             + 4 * capacity * len(lanes)
-            + 3 * len(stages)
+            + protocol.DIGEST_BYTES * len(stages)
             + _EVENT_BYTES * most_events
         )
         self._trace_frame = new_frame(_TRACE_HEADER_BYTES + 4 * capacity)
@@ -127,7 +127,7 @@ class Pipeline:
             at = put_words(frame, at, self.lanes[i], count, width, shift)
             self._counts[i] = count
         self._run_stages(count)
-        at = put_words(frame, at, self._digests, len(self._steps), 3, 0)
+        at = put_words(frame, at, self._digests, len(self._digests), 2, 0)
         for i in range(0, self.events_end, 3):
             at = put(frame, at, self.events[i] | self.events[i + 1] << 8, 2)
             at = put(frame, at, self.events[i + 2], 4)
@@ -137,7 +137,7 @@ class Pipeline:
         for i in range(len(self._states)):
             state, initial = self._states[i]
             _copy(state, initial, len(state))
-            self._digests[i] = 0
+            self._digests[2 * i] = self._digests[2 * i + 1] = 0
             self._phases[i] = 0
 
     def _run_stages(self, sample_count: int) -> None:

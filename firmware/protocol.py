@@ -1,9 +1,10 @@
-"""The numbers of the wire format, version 1. docs/protocol.md describes the layout."""
+"""The numbers of the wire format, version 2. docs/protocol.md describes the layout."""
 
-VERSION = 1
+VERSION = 2
 SYNC = b"\xd1\xc7"
 HEADER_BYTES = 8
 CRC_BYTES = 3
+DIGEST_BYTES = 4
 MAX_PAYLOAD_BYTES = 4096
 
 # Frame types. A board never sends HOST_TIME; the host adds it to captures.

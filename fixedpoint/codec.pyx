@@ -27,8 +27,20 @@ def crc24(const unsigned char[::1] data not None):
     return crc >> 8
 
 
-def digest(int32_t running, const int32_t[::1] block not None):
+def digest(uint32_t running, const int32_t[::1] block not None):
     """Continue a stage's digest over more outputs."""
+    cdef Py_ssize_t i
+    cdef uint32_t product
+    for i in range(block.shape[0]):
+        running ^= <uint32_t>block[i]
+        product = 10125U * (running & 0xFFFFU) + 1U
+        running = (running ^ (product << 8)) >> 16
+        running = running << 16 | (product ^ (13547U * running >> 8)) & 0xFFFFU
+    return running
+
+
+def digest_version_1(int32_t running, const int32_t[::1] block not None):
+    """Continue the 24-bit digest of version 1 frames, which cannot tell x from ~x."""
     cdef Py_ssize_t i
     cdef int32_t mixed
     running &= 0xFFFFFF

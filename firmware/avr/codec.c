@@ -56,8 +56,10 @@ void frame_end(void)
     frame_put_number(crc, CRC_BYTES);
 }
 
-__uint24 digest(__uint24 so_far, int32_t output)
+void digest(digest_t *running, int32_t output)
 {
-    int32_t mixed = (int32_t)so_far * 61 ^ output;
-    return mixed ^ mixed >> 24;
+    uint32_t product = (uint32_t)(uint16_t)(running->low ^ output) * 10125U + 1;
+    uint16_t high = running->high ^ output >> 16 ^ product >> 8;
+    running->high = high;
+    running->low = product ^ (uint32_t)high * 13547U >> 8;
 }

@@ -11,7 +11,11 @@ void frame_put_bytes(const void *bytes, uint8_t size);
 void frame_put_number(uint32_t number, uint8_t size);
 void frame_end(void);
 
+typedef struct {
+    uint16_t low, high;
+} digest_t;
+
 /* Fold a stage's output into its running digest. */
-__uint24 digest(__uint24 so_far, int32_t output);
+void digest(digest_t *running, int32_t output);
 
 #endif

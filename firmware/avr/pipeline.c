@@ -6,14 +6,13 @@
 #include "codec.h"
 
 #define BLOCK_HEADER_BYTES 13
-#define DIGEST_BYTES 3
 #define EVENT_BYTES 6
 #define TRACE_BYTES 6
 
 typedef struct {
     uint32_t index;
     uint8_t flags;
-    __uint24 digests[MOST_STAGES];
+    digest_t digests[MOST_STAGES];
 } pipeline_t;
 
 sample_t samples[SHARED_SAMPLES];
@@ -61,8 +60,7 @@ static void trace(uint8_t channel, uint8_t stage, int32_t output)
 
 static void take_output(uint8_t channel, uint8_t stage, uint8_t offset, int32_t output)
 {
-    __uint24 *running = &pipeline_of(channel)->digests[stage];
-    *running = digest(*running, output);
+    digest(&pipeline_of(channel)->digests[stage], output);
     uint8_t kind = chain_reports(channel, stage);
     /* Only a kernel that gives more outputs than its stage says could fill the list. */
     if (kind && output && event_count < MOST_EVENTS) {

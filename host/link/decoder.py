@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..firmware import protocol
 from ..fixedpoint.codec import crc24
-from .frames import Frame, Hello, HostTime, parse
+from .frames import DIGEST_BYTES, Frame, Hello, HostTime, parse
 
 _REMEMBERED_FRAMES = 64
 
@@ -36,10 +36,10 @@ class Decoder:
         found = []
         for raw in self._sound_frames():
             version, kind = divmod(raw[2], 16)
-            if version != protocol.VERSION:
+            if version not in DIGEST_BYTES:
                 self.newer_version = version
                 continue
-            frame = parse(kind, raw[protocol.HEADER_BYTES : -protocol.CRC_BYTES])
+            frame = parse(kind, raw[protocol.HEADER_BYTES : -protocol.CRC_BYTES], version)
             if frame is None:
                 self.skipped_bytes += len(raw)
             elif isinstance(frame, HostTime) or self._is_new(frame, raw):

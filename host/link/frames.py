@@ -17,6 +17,8 @@ _STATUS = struct.Struct("<BBBBhI")
 BLOCK_HEADER = struct.Struct("<BBBBBII")
 _EVENT = struct.Struct("<BBi")
 _HOST_TIME = struct.Struct("<Q")
+DIGEST_BYTES = {1: 3, 2: protocol.DIGEST_BYTES}
+"""By the versions that this release reads, whose layouts differ in nothing else."""
 _MA_PER_STEP = 0.2
 _SLOWEST_HZ, _FASTEST_HZ = 25, 1000
 _LARGEST_SCALE = 10**6
@@ -29,6 +31,7 @@ class Hello:
     fresh: bool
     clock_us: int
     manifest: dict[str, Any]
+    version: int = protocol.VERSION
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class Block:
     shift: int
     digests: tuple[int, ...]
     events: tuple[Event, ...]
+    version: int = protocol.VERSION
 
     def __len__(self) -> int:
         return self.counts.shape[1]
@@ -105,15 +109,17 @@ def encode_host_time(elapsed_s: float) -> bytes:
     return encode(protocol.HOST_TIME, 0, _HOST_TIME.pack(round(elapsed_s * 1e6)))
 
 
-def parse(kind: int, payload: bytes) -> Frame | None:
+def parse(kind: int, payload: bytes, version: int = protocol.VERSION) -> Frame | None:
     """Read a payload whose CRC held. Give None for an unknown type or a payload that lies."""
     try:
-        return _PARSERS[kind](payload)
+        if kind == protocol.BLOCK:
+            return _block(payload, version)
+        return _hello(payload, version) if kind == protocol.HELLO else _PARSERS[kind](payload)
     except (LookupError, RecursionError, TypeError, ValueError, struct.error):
         return None
 
 
-def _hello(payload: bytes) -> Hello:
+def _hello(payload: bytes, version: int) -> Hello:
     fresh, clock_us = _HELLO.unpack_from(payload)
     manifest = json.loads(payload[_HELLO.size :])
     if not isinstance(manifest["channels"], dict):
@@ -125,7 +131,7 @@ def _hello(payload: bytes) -> Hello:
             raise ValueError("rate out of range")
         if not 1 <= setup.get("scale", 1) <= _LARGEST_SCALE:
             raise ValueError("scale out of range")
-    return Hello(bool(fresh), clock_us, manifest)
+    return Hello(bool(fresh), clock_us, manifest, version)
 
 
 def _status(payload: bytes) -> Status:
@@ -135,20 +141,22 @@ def _status(payload: bytes) -> Status:
     return Status(state, part_id, ir_ma, red_ma, temperature_c, index)
 
 
-def _block(payload: bytes) -> Block:
+def _block(payload: bytes, version: int) -> Block:
     number, flags, layout, count, stage_count, index, clock_us = BLOCK_HEADER.unpack_from(payload)
     channel = protocol.CHANNELS[number]
     shift, width = divmod(layout, 16)
     if not count or not 2 <= width <= 4:
         raise ValueError("no samples")
     digests_at = BLOCK_HEADER.size + count * len(LANES[channel]) * width
-    events_at = digests_at + 3 * stage_count
+    events_at = digests_at + DIGEST_BYTES[version] * stage_count
     if events_at > len(payload):
         raise ValueError("cut short")
     counts = _unsigned(payload[BLOCK_HEADER.size : digests_at], width).reshape(-1, count)
-    digests = tuple(_unsigned(payload[digests_at:events_at], 3).tolist())
+    digests = _unsigned(payload[digests_at:events_at], DIGEST_BYTES[version]).view(np.uint32)
     events = tuple(map(Event._make, _EVENT.iter_unpack(payload[events_at:])))
-    return Block(channel, flags, index, clock_us, counts, shift, digests, events)
+    return Block(
+        channel, flags, index, clock_us, counts, shift, tuple(digests.tolist()), events, version
+    )
 
 
 def _unsigned(data: bytes, width: int) -> Words:
@@ -168,9 +176,7 @@ def _host_time(payload: bytes) -> HostTime:
 
 
 _PARSERS: dict[int, Any] = {
-    protocol.HELLO: _hello,
     protocol.STATUS: _status,
-    protocol.BLOCK: _block,
     protocol.TRACE: _trace,
     protocol.HOST_TIME: _host_time,
 }

@@ -92,7 +92,7 @@ def explain_silence(decoder: Decoder) -> str:
     """Say why a board may not have said hello, from what did arrive."""
     if decoder.newer_version is not None:
         return (
-            f"The board speaks frame version {decoder.newer_version} and this release only "
+            f"The board speaks frame version {decoder.newer_version} and this release only up to "
             f"{protocol.VERSION}; update dicrotic or flash the board again."
         )
     if decoder.skipped_bytes:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..boards import Board
 from ..errors import InputError
+from ..firmware import protocol
 from .bandwidth import block_samples
 from .golden import fingerprint
 from .sources import firmware_folder
@@ -36,10 +37,20 @@ def channel_setups(board: Board) -> dict[str, Setup]:
     return setups
 
 
-def announced_setups(manifest: dict[str, Any], board: Board | None = None) -> dict[str, Setup]:
-    """Rebuild the setups of a board that said hello. A user's own model comes from `board`."""
+def announced_setups(
+    manifest: dict[str, Any], board: Board | None = None, version: int = protocol.VERSION
+) -> dict[str, Setup]:
+    """Rebuild the setups of a board that said hello. A user's own model comes from `board`.
+
+    The setups of a version 1 board have `"version": 1`, so that a chain can give the stages that
+    such a board runs. Its default detectors are those now called compact.
+    """
     setups = {name: {**setup, "signal": name} for name, setup in manifest["channels"].items()}
     for name, setup in setups.items():
+        if version == 1:
+            setup["version"] = 1
+            if name != "timing" and setup.get("detector") == "default":
+                setup["detector"] = "compact"
         if name != "timing":
             _check_detector(None, name, str(setup.get("detector")))
         if "model" in setup:

@@ -49,7 +49,7 @@ class Checker:
     def add(self, frame: Frame) -> None:
         """Take the next frame."""
         if isinstance(frame, Hello):
-            self._greet(frame.manifest)
+            self._greet(frame)
         elif isinstance(frame, Status):
             self.status = frame
         placed = self.timeline.add(frame)
@@ -78,14 +78,18 @@ class Checker:
                 return f"No {name.upper()} samples could be checked. {trouble or ''}".strip()
         return None
 
-    def _greet(self, manifest: dict) -> None:
+    def _greet(self, hello: Hello) -> None:
+        manifest = hello.manifest
         if manifest == self.manifest:
             return
         if self.manifest is not None:
             raise InputError("The board's firmware or profile changed in mid-stream; start again.")
         try:
-            setups = announced_setups(manifest, self._board)
-            same_kernels = fingerprint(setups) == manifest.get("kernels")
+            setups = announced_setups(manifest, self._board, hello.version)
+            # A user's copy of the version 1 firmware carries a manifest that this release wrote.
+            same_kernels = manifest.get("kernels") == fingerprint(setups) or (
+                manifest.get("kernels") == fingerprint(announced_setups(manifest, self._board))
+            )
         except InputError as error:
             raise OtherKernelsError(str(error)) from error
         except (ArithmeticError, ImportError, LookupError, TypeError, ValueError):

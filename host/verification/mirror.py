@@ -8,7 +8,7 @@ from ..arrays import Words
 from ..engines import FixedChain
 from ..firmware import protocol
 from ..firmware.chains import LANES, chain_for
-from ..fixedpoint.codec import digest
+from ..fixedpoint.codec import digest, digest_version_1
 from ..link.frames import Block, Event
 from ..toolchain.setups import Setup
 from .result import NOT_A_STAGE, Mismatch
@@ -93,10 +93,11 @@ class Mirror:
         self, chain: FixedChain, block: Block, position: int, traces: dict[int, Words]
     ) -> Mismatch | None:
         events = []
+        fold = digest_version_1 if block.version == 1 else digest
         for i, output in enumerate(chain.outputs(list(block.lanes))):
             stage, stride = self.stages[i], chain.routes[i].stride
             first_offset = stride - 1 - position % stride
-            self._digests[i] = digest(self._digests[i], output)
+            self._digests[i] = fold(self._digests[i], output)
             if self._digests[i] != block.digests[i]:
                 where = (self.channel, stage.name, stage.kernel)
                 pairs = zip_longest(traces[i].tolist(), output.tolist()) if i in traces else ()

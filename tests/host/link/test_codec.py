@@ -1,9 +1,11 @@
 """The firmware's encoder, in the real interpreter, against the host's decoder."""
 
+import itertools
 import json
 import struct
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -65,21 +67,48 @@ def test_digests_agree_and_stay_small(values):
 import micropython
 from array import array
 from firmware.codec import digest
-digests, block = array("i", [0]), array("i", {values})
+digests, block = array("i", [0, 0]), array("i", {values})
 micropython.heap_lock()
 digest(digests, 0, block, len(block))
 micropython.heap_unlock()
-print(digests[0])
+print(digests[0] | digests[1] << 16)
 """
     assert int(interpreter.run(code, SOURCES)) == digest(0, np.array(values, dtype=np.int32))
 
 
-@given(st.lists(SMALL_INTS, min_size=1, max_size=60), st.data())
-def test_any_one_wrong_bit_changes_the_digest(values, data):
-    block = np.array(values, dtype=np.int32)
-    before = digest(0, block)
-    block[data.draw(st.integers(0, len(block) - 1))] ^= 1 << data.draw(st.integers(0, 29))
-    assert digest(0, block) != before
+def folded(values):
+    return digest(0, np.array(values, dtype=np.int64).astype(np.int32))
+
+
+def unfolded(before, after):
+    """The one word that takes a digest from `before` to `after`."""
+    high = after >> 16
+    low = ((after ^ high * 13547 >> 8) - 1) * pow(10125, -1, 2**16) % 2**16
+    return before ^ low ^ (high ^ (low * 10125 + 1) >> 8) % 2**16 << 16
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(-(2**31), 2**31 - 1))
+def test_a_step_of_the_digest_can_be_undone_so_one_wrong_word_always_shows(before, word):
+    after = digest(before, np.array([word], dtype=np.int32))
+    assert unfolded(before, after) == word % 2**32
+    assert unfolded(word % 2**32, after) == before
+
+
+def test_the_digest_tells_a_word_from_its_complement_and_counts_zeros():
+    assert folded([5, 0, 7]) != folded([5, -1, 7])
+    assert len({folded([0] * count) for count in range(5000)}) == 5000
+
+
+@pytest.mark.parametrize("values", [[0] * 5, [-1] * 5, [30_000, 30_007, -12, 1 << 29, 99]], ids=str)
+def test_no_two_likely_errors_cancel(values):
+    errors = [lambda word: ~word, lambda word: word ^ 0xFFFF]
+    for bit in (1 << k for k in range(32)):
+        errors += [bit.__xor__, bit.__add__, (-bit).__add__, (bit | bit << 24).__xor__]
+    right = folded(values)
+    for distance, first, second in itertools.product((1, 2, 4), errors, errors):
+        wrong = [first(values[0]), *values[1:]]
+        wrong[distance] = second(wrong[distance])
+        assert folded(wrong) != right, wrong
 
 
 @settings(max_examples=300)
@@ -106,7 +135,7 @@ def test_a_newer_version_is_noticed_and_not_read():
     frame[7] -= 16
     frame[-3:] = crc24(frame[2:-3]).to_bytes(3, "little")
     frames, decoder = decode(bytes(frame))
-    assert (frames, decoder.newer_version) == ([], 2)
+    assert (frames, decoder.newer_version) == ([], protocol.VERSION + 1)
 
 
 @settings(max_examples=300)

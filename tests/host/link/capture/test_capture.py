@@ -47,6 +47,14 @@ def test_a_version_1_capture_still_verifies(cli):
     assert cli("verify", VERSION_1, "--json").json["bit_exact"]
 
 
+@pytest.mark.parametrize("name", ["version1_pico", "version1_uno", "version1_published"])
+def test_the_digests_in_a_version_1_capture_still_verify(cli, name):
+    """The first release recorded these: two shipped profiles, and its other detectors."""
+    report = cli("verify", VERSION_1.with_stem(name), "--json").json
+    assert (report["problem"], report["target"]) == (None, "capture")
+    assert all(each["checked_samples"] > 500 for each in report["channels"].values())
+
+
 def test_the_documented_format_is_enough_to_write_a_reader():
     def crc24(data):
         crc = 0xB704CE
