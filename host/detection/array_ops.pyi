@@ -1,6 +1,9 @@
+from numpy.typing import NDArray
+
 from ..arrays import Floats, Words
 
 def window_extremes(samples: Floats, window: int) -> Floats: ...
+def count_extremes(counts: NDArray, window: int) -> Floats: ...
 def quantise(
-    samples: Floats, words: Words, origin: float, gain: float, bottom: int, top: int
+    samples: NDArray, words: Words, origin: float, gain: float, bottom: int, top: int
 ) -> None: ...

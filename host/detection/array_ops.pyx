@@ -2,9 +2,21 @@
 
 import numpy as np
 
-from libc.stdint cimport INT64_MAX, INT64_MIN, int32_t, int64_t, uint64_t
+from libc.stdint cimport INT64_MAX, INT64_MIN, int16_t, int32_t, int64_t, uint16_t, uint64_t
 
 from ..fixedpoint.kernel cimport dispatched
+
+ctypedef fused count_t:
+    int16_t
+    uint16_t
+    int32_t
+
+ctypedef fused sample_t:
+    int16_t
+    uint16_t
+    int32_t
+    float
+    double
 
 
 cdef inline int64_t _in_order(int64_t bits) noexcept nogil:
@@ -38,8 +50,31 @@ def window_extremes(samples, Py_ssize_t window):
     return extremes.view(np.float64)
 
 
+cdef dispatched _count_extremes(
+    const count_t* counts, Py_ssize_t count, double* low, double* high
+) noexcept nogil:
+    cdef count_t least = counts[0], greatest = counts[0]
+    cdef Py_ssize_t i
+    for i in range(count):
+        least, greatest = min(least, counts[i]), max(greatest, counts[i])
+    low[0], high[0] = least, greatest
+    return count
+
+
+def count_extremes(const count_t[::1] counts not None, Py_ssize_t window):
+    """Give the least and greatest of each window of an ADC's integers."""
+    cdef Py_ssize_t count = counts.shape[0], start, i
+    extremes = np.empty((2, (count + window - 1) // window))
+    cdef double[:, ::1] found = extremes
+    with nogil:
+        for i in range(found.shape[1]):
+            start = i * window
+            _count_extremes(&counts[start], min(window, count - start), &found[0, i], &found[1, i])
+    return extremes
+
+
 cdef dispatched _quantise(
-    const double* samples, int32_t* words, Py_ssize_t count,
+    const sample_t* samples, int32_t* words, Py_ssize_t count,
     double origin, double gain, int32_t bottom, double span,
 ) noexcept nogil:
     cdef Py_ssize_t i
@@ -54,7 +89,7 @@ cdef dispatched _quantise(
 
 
 def quantise(
-    const double[::1] samples not None, int32_t[::1] words not None,
+    const sample_t[::1] samples not None, int32_t[::1] words not None,
     double origin, double gain, int32_t bottom, int32_t top,
 ):
     """Fill `words` with bottom + (samples - origin) * gain, rounded and clipped; NaN is bottom."""

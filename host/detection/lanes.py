@@ -5,14 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import as_samples, chain_rate, float_blocks
+from ..arguments import as_samples, chain_rate
 from ..arrays import Floats, Words
 from ..firmware.chains import LANES
-from .array_ops import quantise, window_extremes
+from .array_ops import count_extremes, quantise, window_extremes
 
 # Clear of the rails, and for PPG at the level of a finger on the sensor.
 LANE_RANGES = {"ecg": (1024, 64512), "ppg": (131072, 196608)}
 _SURVEY_WINDOW = 2048
+# What the compiled passes read as it is. Anything else is first copied to float64.
+_COUNT_TYPES = tuple(map(np.dtype, ("int16", "uint16", "int32")))
+_SAMPLE_TYPES = (*_COUNT_TYPES, np.dtype("float32"), np.dtype("float64"))
 # A window is searched for wild values if it swings this many times more than 95 % of them do.
 _SUSPECT_SWING = 128
 _TAME_REACH_IN_STEPS = 512
@@ -52,6 +55,8 @@ def survey(samples: NDArray) -> Survey:
 def _window_extremes(samples: NDArray) -> Floats:
     if samples.dtype == np.float64 and samples.flags.c_contiguous:
         return window_extremes(samples, _SURVEY_WINDOW)
+    if samples.dtype in _COUNT_TYPES and samples.flags.c_contiguous:
+        return count_extremes(samples, _SURVEY_WINDOW)
     starts = np.arange(0, len(samples), _SURVEY_WINDOW)
     extremes = [kind.reduceat(samples, starts) for kind in (np.minimum, np.maximum)]
     return np.array(extremes, dtype=np.float64)
@@ -74,8 +79,10 @@ class Scale:
     high: float
     flip: bool
 
-    def words(self, samples: Floats) -> Words:
-        """Convert contiguous float64 samples."""
+    def words(self, samples: NDArray) -> Words:
+        """Convert samples of any numeric type. The words do not depend on the type."""
+        native = samples.dtype in _SAMPLE_TYPES
+        samples = np.ascontiguousarray(samples, dtype=None if native else np.float64)
         bottom, top = LANE_RANGES[self.signal]
         gain = (top - bottom) / (self.high - self.low) if self.high > self.low else 0.0
         origin, gain = (self.high, -gain) if self.flip else (self.low, gain)
@@ -103,7 +110,7 @@ def to_lanes(
     array = as_samples(samples)
     found = survey(array)
     scale = Scale(signal, found.low, found.high, needs_flip(array, fs_hz, signal, pulse_down))
-    words = np.concatenate([np.empty(0, np.int32), *map(scale.words, float_blocks(array))])
+    words = scale.words(array)
     if found.has_gaps:
         finite = np.isfinite(array)
         seen = np.where(finite, np.arange(len(array)), np.argmax(finite))

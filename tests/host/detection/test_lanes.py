@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -30,3 +31,13 @@ def test_window_extremes_equal_numpys_or_show_a_value_that_is_not_finite(samples
             assert (low, high) == (part.min(), part.max())
         else:
             assert not (np.isfinite(low) and np.isfinite(high))
+
+
+@pytest.mark.parametrize("dtype", ["int16", "uint16", "int32", "int64", "float32", ">i2"])
+@pytest.mark.parametrize("step", [1, 2])
+def test_the_lane_does_not_depend_on_the_samples_type(dtype, step):
+    counts = np.random.default_rng(0).integers(0, 32768, 9001)
+    samples = counts.astype(dtype)[::step]
+    samples.flags.writeable = False
+    expected = to_lanes(counts[::step].astype(np.float64), 250, "ecg")["ecg"]
+    np.testing.assert_array_equal(to_lanes(samples, 250, "ecg")["ecg"], expected)
