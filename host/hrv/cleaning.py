@@ -1,15 +1,19 @@
 """The one cleaning pipeline. It only rejects: no interval is changed, moved or made up."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, get_args
+from functools import cached_property
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Flags, Floats
 from ..beats import Beats
+from ..display import Axes, Plottable, draw_trace
 from ..errors import InputError
 from .artefacts import find_artefacts
+from .rhythm import Rhythm, assess_rhythm
 from .rules import five_beat_rule, outside_gate
 from .series_checks import as_flags, as_timed_intervals
 
@@ -21,7 +25,7 @@ KEPT = "kept"
 
 
 @dataclass(frozen=True, eq=False)
-class Cleaned:
+class Cleaned(Plottable):
     """Every interval, with what the cleaning made of it."""
 
     method: Method
@@ -58,12 +62,41 @@ class Cleaned:
         covered_s = np.minimum(self.raw_s[self.kept], ends_s - self.start_s).sum()
         return round(100 * float(covered_s) / (self.end_s - self.start_s), 6)
 
+    @property
+    def believable_s(self) -> Floats:
+        """The intervals, ectopic ones included, with NaN where a beat itself is in doubt."""
+        plausible = (self.raw_s >= PLAUSIBLE_S[0]) & (self.raw_s <= PLAUSIBLE_S[1])
+        return np.where(plausible & (self.verdicts != "doubtful"), self.raw_s, np.nan)
+
+    @cached_property
+    def rhythm(self) -> Rhythm | None:
+        """Whether the rhythm is irregular; None if there are too few intervals to say."""
+        return assess_rhythm(self.believable_s, self.times_s)
+
     def between(self, start_s: float, end_s: float) -> "Cleaned":
         """Give the intervals that end after `start_s`, up to and including `end_s`."""
         part = slice(*np.searchsorted(self.times_s, (start_s, end_s), side="right"))
         return Cleaned(
             self.method, self.times_s[part], self.raw_s[part], self.verdicts[part], start_s, end_s
         )
+
+    def _summary(self) -> Mapping[str, object]:
+        return {
+            "method": self.method,
+            "intervals": len(self.raw_s),
+            "kept": int(self.kept.sum()),
+            "coverage_percent": self.coverage_percent,
+        }
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"time_s": self.times_s, "interval_s": self.raw_s, "verdict": self.verdicts}
+
+    def _draw(self, axes: Axes) -> None:
+        draw_trace(axes, self.times_s, 1000 * self.intervals_s, "Interval, ms")
+        rejected_ms = 1000 * np.minimum(self.raw_s[~self.kept], PLAUSIBLE_S[1])
+        if np.isfinite(rejected_ms).any():
+            axes.plot(self.times_s[~self.kept], rejected_ms, "rx", markersize=4, label="rejected")
+            axes.legend(loc="upper right")
 
 
 def clean_intervals(
