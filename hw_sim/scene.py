@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from . import hashing
 from .clock import US_PER_S
 from .source import Floats, Source
 from .timeline import Timeline
@@ -23,7 +24,7 @@ class Scene:
     def __init__(self, subject: Source, timeline: Timeline, seed: int) -> None:
         self._subject = subject
         self._timeline = timeline
-        self._seed = seed
+        self.seed = seed
 
     def ecg_mv(self, times_us: np.ndarray) -> Floats:
         """The voltage at the front end's input; infinite while a lead is off."""
@@ -42,7 +43,8 @@ class Scene:
         for strength, inside in self._masks("saturation", times_us):
             light[:, inside] *= strength
         for _, inside in self._masks("finger-off", times_us):
-            noise = np.stack([_scatter(times_us[inside], 2 * self._seed + led) for led in (0, 1)])
+            keys = (2 * self.seed, 2 * self.seed + 1)
+            noise = np.stack([hashing.uniform(times_us[inside], key) for key in keys])
             light[:, inside] = _STRAY_REFLECTANCE + _STRAY_NOISE * noise
         return light
 
@@ -61,17 +63,9 @@ class Scene:
     def _shakes(self, times_us: np.ndarray) -> Iterator[tuple[float, Floats]]:
         """Band-limited movement, about 1 from trough to crest, that fades in and out."""
         for start_us, end_us, fault in self._timeline.touching("motion", times_us):
-            random = np.random.default_rng([self._seed, 4, start_us])
+            random = np.random.default_rng([self.seed, 4, start_us])
             frequencies_hz = random.uniform(*_SHAKE_BAND_HZ, _SHAKE_WAVES)
             turns = times_us[..., None] / US_PER_S * frequencies_hz + random.random(_SHAKE_WAVES)
             inside_s = np.minimum(times_us - start_us, end_us - times_us) / US_PER_S
             envelope = np.clip(inside_s / _SHAKE_RAMP_S, 0, 1)
             yield fault.strength, envelope * np.sin(2 * np.pi * turns).mean(axis=-1)
-
-
-def _scatter(times_us: np.ndarray, key: int) -> Floats:
-    """Noise from -1 to 1 that is a hash of the time, and so the same however it is asked for."""
-    bits = times_us.astype(np.uint64) + np.uint64(key * 1_000_003 % 2**64)
-    for _ in range(3):
-        bits = (bits ^ (bits >> np.uint64(31))) * np.uint64(0x9E3779B97F4A7C15)
-    return bits / 2.0**63 - 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .rhythm import Heartbeats
 from .source import Floats
 
 _RESTING_INTERVAL_S = 0.83
@@ -17,10 +18,15 @@ _WAVES = (
     (0.215, 0.05, 0.13),
     (0.262, 0.034, 0.22),
 )
+# A ventricular beat has no P wave, a wide R and S, and a T wave that points the other way.
+_ECTOPIC_WAVES = ((0.0, 0.024, 1.4), (0.065, 0.024, -0.45), (0.27, 0.055, -0.42))
 _ECG_OFFSETS_S = np.linspace(-0.28, 0.46, 1481)
-_ECG_MV = sum(
-    height * np.exp(-0.5 * ((_ECG_OFFSETS_S - centre) / width) ** 2)
-    for centre, width, height in _WAVES
+_SINUS_MV, _NO_P_MV, _ECTOPIC_MV = (
+    sum(
+        height * np.exp(-0.5 * ((_ECG_OFFSETS_S - centre) / width) ** 2)
+        for centre, width, height in waves
+    )
+    for waves in (_WAVES, _WAVES[1:], _ECTOPIC_WAVES)
 )
 
 # The pulse over a phase that is 0 at its foot, 1 at its peak and 2 at the next foot.
@@ -34,6 +40,8 @@ _VOLUME = np.where(
     + 0.15 * np.exp(-0.5 * ((_RUN_OFF - 0.38) / 0.08) ** 2) * np.sin(np.pi * _RUN_OFF),
 )
 _MEAN_VOLUME = 0.43
+_FULLEST = 1.2
+_ECTOPIC_STROKE = 0.7
 
 
 def _stretch(intervals_s: Floats) -> Floats:
@@ -41,16 +49,21 @@ def _stretch(intervals_s: Floats) -> Floats:
     return np.sqrt(np.minimum(intervals_s / _RESTING_INTERVAL_S, 1.5))
 
 
-def ecg_wave_mv(times_s: Floats, r_peaks_s: Floats) -> Floats:
+def ecg_wave_mv(times_s: Floats, beats: Heartbeats, p_waves: bool) -> Floats:
     """P-QRS-T at sorted times. The first R peak only gives the second its interval."""
     total = np.zeros_like(times_s)
-    for peak_s, stretch in zip(r_peaks_s[1:], _stretch(np.diff(r_peaks_s)), strict=True):
+    stretches = _stretch(np.diff(beats.r_peaks_s))
+    usual_mv = _SINUS_MV if p_waves else _NO_P_MV
+    for peak_s, ectopic, stretch in zip(
+        beats.r_peaks_s[1:], beats.ectopic[1:], stretches, strict=True
+    ):
         if times_s[0] - 1 < peak_s < times_s[-1] + 1:
             span = slice(*np.searchsorted(times_s, (peak_s - 0.4, peak_s + 0.6)))
             offsets_s = times_s[span] - peak_s
             qrs_s = np.minimum(np.maximum(offsets_s, -_QRS_HALF_S), _QRS_HALF_S)
             warped_s = qrs_s + (offsets_s - qrs_s) / stretch
-            total[span] += np.interp(warped_s, _ECG_OFFSETS_S, _ECG_MV, left=0, right=0)
+            shape_mv = _ECTOPIC_MV if ectopic else usual_mv
+            total[span] += np.interp(warped_s, _ECG_OFFSETS_S, shape_mv, left=0, right=0)
     return total
 
 
@@ -59,8 +72,12 @@ def pulse_peaks_s(feet_s: Floats) -> Floats:
     return feet_s[:-1] + _RISE_S * _stretch(np.diff(feet_s))
 
 
-def pulse_wave(times_s: Floats, feet_s: Floats) -> Floats:
-    """Blood volume about its mean: 1 from foot to peak, with a dicrotic notch and wave."""
+def pulse_wave(times_s: Floats, feet_s: Floats, beats: Heartbeats) -> Floats:
+    """Blood volume about its mean: 1 from foot to peak, with a dicrotic notch and wave.
+
+    A heart that had less time to fill gives a smaller pulse, and an ectopic beat a smaller still.
+    """
+    heights = np.minimum(beats.filling, _FULLEST) * np.where(beats.ectopic, _ECTOPIC_STROKE, 1)
     marks_s = np.column_stack([feet_s[:-1], pulse_peaks_s(feet_s)]).ravel()
     mark = np.searchsorted(marks_s, times_s, "right") - 1
     lengths_s = np.diff(marks_s)
@@ -68,4 +85,4 @@ def pulse_wave(times_s: Floats, feet_s: Floats) -> Floats:
     # A slow heart lengthens the end of the fall, and leaves the dicrotic wave near the peak.
     haste = np.minimum(_FALL_S / lengths_s, 1)[mark]
     phases = (mark & 1) + shares / (shares + haste * (1 - shares))
-    return np.interp(phases, _PHASES, _VOLUME) - _MEAN_VOLUME
+    return np.interp(phases, _PHASES, _VOLUME) * heights[mark >> 1] - _MEAN_VOLUME

@@ -10,6 +10,9 @@ Floats = NDArray[np.float64]
 # The share of each LED's light that a resting fingertip returns.
 RED_LEVEL = 0.45
 IR_LEVEL = 0.55
+LEVELS_PERCENT = (1, 400)  # of those
+PERFUSIONS_PERCENT = (0, 20)
+PULSES = {"strong": 2.0, "typical": 0.5, "weak": 0.1}  # perfusion in percent
 
 
 class Source(Protocol):
@@ -19,7 +22,14 @@ class Source(Protocol):
         """The voltage between the electrodes."""
 
     def reflectance(self, times_s: ArrayLike) -> tuple[Floats, Floats]:
-        """The share of red and of infrared light that comes back, from 0 to 1."""
+        """The share of red and of infrared light that comes back, about 0.5 for a finger."""
+
+
+def preset_perfusion_percent(pulse: str) -> float:
+    """The perfusion of one of `PULSES`."""
+    if pulse not in PULSES:
+        raise ValueError(f"There is no pulse {pulse!r}; choose {', '.join(PULSES)}.")
+    return PULSES[pulse]
 
 
 def fingertip(volume: Floats, perfusion_percent: float, spo2_percent: float) -> Floats:

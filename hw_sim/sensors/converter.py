@@ -4,12 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .. import hashing
 from ..clock import US_PER_S
 from ..scene import Scene
+from ..source import IR_LEVEL, RED_LEVEL, Floats
+from .open_points import OpenPoints
 
 RED, IR, DARK, ZERO = range(4)  # what a word of a sample holds
 Produced = tuple[int, int, int]  # time_us, ir, red
 _AHEAD_US = US_PER_S
+_NOISE_KEY = 2**32
+_SETTLED_AFTER = 20  # time constants
+_FINGER_REFLECTANCE = {RED: RED_LEVEL, IR: IR_LEVEL}
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,9 @@ class Setup:
     rate_hz: float
     averaged: int
     words: tuple[int, ...]
-    gains: tuple[float, ...]  # for each word, counts at a reflectance of 1
+    currents_ma: tuple[float, ...]  # for each word
+    counts_per_ma: tuple[float, float]  # of red and of IR light, from a typical finger
+    shot_variance: float  # of one conversion, for each count of light
     dark_counts: float
     word_bits: int
     resolution_bits: int
@@ -29,10 +37,14 @@ class Setup:
 class Converter:
     """Makes samples on the sensor's own clock, a second's worth at a time."""
 
-    def __init__(self, scene: Scene, swapped_leds: bool) -> None:
+    def __init__(self, scene: Scene, swapped_leds: bool, open_points: OpenPoints) -> None:
         self.setup: Setup | None = None
         self._scene = scene
         self._swapped_leds = swapped_leds
+        self._open_points = open_points
+        # For each word, counts at a reflectance of 1: as set, and as they were before that.
+        self._gains = self._gains_before = np.zeros(0)
+        self._changed_us = 0
         self._origin_us = 0.0
         self._period_us = 0.0
         self._done = 0  # samples since the origin
@@ -44,12 +56,19 @@ class Converter:
         period_us = US_PER_S * setup.averaged / (setup.rate_hz * speed) if setup else 0.0
         if period_us != self._period_us:
             self._origin_us, self._period_us, self._done = now_us, period_us, 0
-        self.setup = setup
+            self.forget()
+        if setup != self.setup:
+            self._begin_settling(setup, now_us)
+            self.setup = setup
+            self.forget()
+
+    def forget(self) -> None:
+        """Drop the samples that were made ahead."""
         self._ahead = []
 
     def lights(self, colour: int) -> bool:
         """Whether the LED that really has this colour is pulsed."""
-        words = zip(self.setup.words, self.setup.gains, strict=True) if self.setup else ()
+        words = zip(self.setup.words, self._gains, strict=True) if self.setup else ()
         return any(self._colour(word) == colour and gain > 0 for word, gain in words)
 
     def time_us(self, samples_on: int) -> int:
@@ -72,6 +91,24 @@ class Converter:
             self._first_ahead, offset = self._done, 0
         self._done += count
         return self._ahead[offset : offset + count]
+
+    def _begin_settling(self, setup: Setup | None, now_us: int) -> None:
+        gains = np.zeros(len(setup.words) if setup else 0)
+        for index, colour in enumerate(map(self._colour, setup.words) if setup else ()):
+            if setup and colour in (RED, IR):
+                counts = setup.currents_ma[index] * setup.counts_per_ma[colour]
+                gains[index] = counts / _FINGER_REFLECTANCE[colour]
+        same_words = setup and self.setup and setup.words == self.setup.words
+        before = self._gains_at(np.array([now_us]))[:, 0] if same_words else 0 * gains
+        self._gains, self._gains_before, self._changed_us = gains, before, now_us
+
+    def _gains_at(self, times_us: np.ndarray) -> Floats:
+        """A row a word, with one column once they have settled."""
+        since_us, settling_us = times_us - self._changed_us, self._open_points.settling_us
+        if not settling_us or since_us[0] > _SETTLED_AFTER * settling_us:
+            return self._gains[:, None]
+        left = np.exp(-np.maximum(since_us, 0) / settling_us)
+        return self._gains[:, None] + np.outer(self._gains_before - self._gains, left)
 
     def _convert(self, setup: Setup, count: int) -> list[tuple[bytes, Produced]]:
         steps = np.arange(self._done * setup.averaged, (self._done + count) * setup.averaged) + 1
@@ -99,11 +136,16 @@ class Converter:
         reflectance = self._scene.reflectance(times_us)
         background = setup.dark_counts + top * self._scene.ambient(times_us)
         levels = np.zeros((len(setup.words), times_us.size))
-        for row, word, gain in zip(levels, setup.words, setup.gains, strict=True):
+        for row, word, gain in zip(levels, setup.words, self._gains_at(times_us), strict=True):
             if word != ZERO:
                 row += background
             if word in (RED, IR):
                 row += gain * reflectance[self._colour(word)]
+        # Each word of each conversion has a number of its own.
+        numbers = 4 * times_us + np.arange(len(levels))[:, None]
+        noise = hashing.normal(numbers.ravel(), self._scene.seed + _NOISE_KEY).reshape(levels.shape)
+        spread = np.sqrt(setup.shot_variance * np.maximum(levels, 0))
+        levels += self._open_points.shot_noise * spread * noise
         used_bits = -1 << (setup.word_bits - setup.resolution_bits)
         counts = np.clip(levels, 0, top).astype(np.int64) & used_bits
         sums = counts.reshape(len(setup.words), -1, setup.averaged).sum(axis=2)

@@ -18,8 +18,11 @@ from .sensor import (
 _LED_CONFIG = 0x09
 _HR_READY, _SPO2_READY = 0x20, 0x10
 _LED_MA = (0, 4.4, 7.6, 11, 14.2, 17.4, 20.8, 24, 27.1, 30.6, 33.8, 37, 40.2, 43.6, 46.8, 50)
-# The datasheet gives no scale. With this one a finger saturates the top two IR currents.
-_COUNTS_PER_MA = 2700
+_WIDTHS_US = (200, 400, 800, 1600)
+# The datasheet gives no scale. These are one finger's red and IR, and its noise at the longest
+# pulse, in the sample data of oxullo/Arduino-MAX30100.
+_COUNTS_PER_MA = (36_776 / 27.1, 36_832 / 50)
+_SHOT_VARIANCE = 6**2 / 36_832
 
 
 class Max30100(Sensor):
@@ -65,7 +68,9 @@ class Max30100(Sensor):
             rate_hz=self._rate_hz,
             averaged=1,
             words=(IR, RED if self._mode == SPO2_MODE else ZERO),
-            gains=(_LED_MA[ir_code] * _COUNTS_PER_MA, _LED_MA[red_code] * _COUNTS_PER_MA),
+            currents_ma=(_LED_MA[ir_code], _LED_MA[red_code]),
+            counts_per_ma=_COUNTS_PER_MA,
+            shot_variance=_SHOT_VARIANCE * _WIDTHS_US[-1] / _WIDTHS_US[self._width_code],
             dark_counts=0,
             word_bits=16,
             resolution_bits=13 + self._width_code,

@@ -19,7 +19,12 @@ _PPG_READY, _AMBIENT_OVERFLOW = 0x40, 0x20
 _ROLLOVER = 0x10
 _SLOT_MODE = 7
 _MA_PER_CODE = 0.2
-_NA_PER_MA = 600  # our choice: a finger at 6.4 mA fills half of the 4096 nA range
+_WIDTHS_US = (69, 118, 215, 411)
+# One finger in the sample data of aromring/MAX30102_by_RF, taken to be at 7.2 mA and 64 counts
+# a nanoampere.
+_RED_NA_PER_MA, _IR_NA_PER_MA = 118_706 / 64 / 7.2, 131_964 / 64 / 7.2
+# 9 counts at that level and the longest pulse, as recordings from the related MAX86150 show.
+_SHOT_VARIANCE_NA = 9**2 / 131_964 / 64
 _DARK_NA = 0.94  # 30 counts in the 8192 nA range
 _WORD_BITS = 18
 _UNUSED_BITS = 0xFC0000
@@ -78,12 +83,15 @@ class Max30102(Sensor):
             return None
         registers = self._registers
         counts_per_na = 2**_WORD_BITS / (2048 << (registers[_SPO2_CONFIG] >> 5))
+        brevity = _WIDTHS_US[-1] / _WIDTHS_US[self._width_code]
         codes = {RED: registers[_RED_CURRENT], IR: registers[_IR_CURRENT], DARK: 0}
         return Setup(
             rate_hz=self._rate_hz,
             averaged=min(1 << (registers[_FIFO_CONFIG] >> 5), 32),
             words=words,
-            gains=tuple(codes[word] * _MA_PER_CODE * _NA_PER_MA * counts_per_na for word in words),
+            currents_ma=tuple(codes[word] * _MA_PER_CODE for word in words),
+            counts_per_ma=(_RED_NA_PER_MA * counts_per_na, _IR_NA_PER_MA * counts_per_na),
+            shot_variance=_SHOT_VARIANCE_NA * counts_per_na * brevity,
             dark_counts=_DARK_NA * counts_per_na,
             word_bits=_WORD_BITS,
             resolution_bits=15 + self._width_code,

@@ -31,6 +31,12 @@ class OpenPoints:
     """A soft reset of the MAX30100 raises PWR_RDY."""
     reset_us: int = 1000
     """How long a soft reset takes. Writes are ignored meanwhile."""
+    settling_us: int = 8000
+    """The time constant with which the counts follow a start, or a new current or range."""
+    shot_noise: float = 1
+    """Scales the noise that grows with the square root of the light."""
 
     def __post_init__(self) -> None:
         within("reset_us", self.reset_us, 0, 1e9)
+        within("settling_us", self.settling_us, 0, 1e7)
+        within("shot_noise", self.shot_noise, 0, 1000)

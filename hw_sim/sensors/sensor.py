@@ -63,7 +63,7 @@ class Sensor(ABC):
         self._produced: deque[Produced] = deque(maxlen=_KEPT_SAMPLES)
         self._clock = clock
         self._timeline = timeline
-        self._converter = Converter(scene, swapped_leds)
+        self._converter = Converter(scene, swapped_leds, open_points)
         self._fifo_data = self._WRITE_POINTER + 3
         self._caught_up_us = -1
         self._expects_pointer = False
@@ -107,6 +107,7 @@ class Sensor(ABC):
         self._catch_up()
         self._timeline.add(fault)
         self._reconfigure()
+        self._converter.forget()
         self._caught_up_us = -1
 
     def begin(self, read: bool) -> None:
