@@ -134,18 +134,17 @@ class Converter:
         """Left-justified counts, a row a word."""
         top = 2**setup.word_bits - 1
         reflectance = self._scene.reflectance(times_us)
-        background = setup.dark_counts + top * self._scene.ambient(times_us)
+        ambient = top * self._scene.ambient(times_us)
+        variance = setup.shot_variance * self._open_points.shot_noise**2
         levels = np.zeros((len(setup.words), times_us.size))
         for row, word, gain in zip(levels, setup.words, self._gains_at(times_us), strict=True):
-            if word != ZERO:
-                row += background
-            if word in (RED, IR):
-                row += gain * reflectance[self._colour(word)]
-        # Each word of each conversion has a number of its own.
-        numbers = 4 * times_us + np.arange(len(levels))[:, None]
-        noise = hashing.normal(numbers.ravel(), self._scene.seed + _NOISE_KEY).reshape(levels.shape)
-        spread = np.sqrt(setup.shot_variance * np.maximum(levels, 0))
-        levels += self._open_points.shot_noise * spread * noise
+            if word == ZERO:
+                continue
+            colour = self._colour(word)
+            light = ambient if word == DARK else ambient + gain * reflectance[colour]
+            noise = hashing.normal(times_us, _NOISE_KEY + 4 * self._scene.seed + colour)
+            spread = np.sqrt(variance * np.maximum(light, 0))
+            row += setup.dark_counts + light + spread * noise
         used_bits = -1 << (setup.word_bits - setup.resolution_bits)
         counts = np.clip(levels, 0, top).astype(np.int64) & used_bits
         sums = counts.reshape(len(setup.words), -1, setup.averaged).sum(axis=2)

@@ -50,11 +50,11 @@ def test_no_finger_gives_faint_noise_without_a_pulse():
     assert abs(np.corrcoef(ir, Subject().reflectance(times_us / 1e6)[1])[0, 1]) < 0.1
 
 
-def test_50_ma_pins_the_channel_at_65535_and_less_current_frees_it():
-    rig = Rig().start({0x09: 0x8F})
-    assert {ir for ir, _ in rig.stream(1)} == {65535}
+def test_50_ma_pins_a_bright_finger_at_65535_and_less_current_frees_it():
+    rig = Rig(subject=Subject(level_percent=200)).start({0x09: 0x8F})
+    assert {ir for ir, _ in rig.stream(1)[5:]} == {65535}
     rig[0x09] = 0x88
-    assert max(ir for ir, _ in rig.stream(1)) < 50_000
+    assert max(ir for ir, _ in rig.stream(1)[5:]) < 50_000
 
 
 def test_a_clone_swaps_red_and_ir_behind_the_usual_id():

@@ -19,7 +19,7 @@ def test_each_pulse_width_has_a_top_rate(mode, tops_hz):
 def test_lower_resolution_loses_low_bits_and_keeps_the_scale(width):
     ir = np.array(Rig().start({0x07: 0x44 | width}).stream(1))[:, 0]
     assert np.gcd.reduce(ir) == 8 >> width
-    assert ir.mean() == pytest.approx(40_200, rel=0.01)
+    assert ir.mean() == pytest.approx(19_900, rel=0.01)
 
 
 def test_heart_rate_mode_leaves_red_zero_and_dark():
@@ -29,8 +29,8 @@ def test_heart_rate_mode_leaves_red_zero_and_dark():
     assert ir > 0 and red == 0 and not rig.sensor.glows_red
 
 
-def test_each_led_follows_its_current_from_the_next_sample():
-    rig = Rig().start()
+def test_each_led_follows_its_current_from_the_next_sample_if_nothing_settles():
+    rig = Rig(settling_us=0).start()
     before = np.mean(rig.stream(0.05), axis=0)
     rig[0x09] = 0x13
     after = np.array(rig.stream(0.05)[0])

@@ -16,7 +16,7 @@ def test_power_ready_is_raised_once_and_cannot_be_masked(part):
 
 
 def test_the_stream_is_what_was_produced_and_follows_the_subject(part):
-    rig = Rig(part).start()
+    rig = Rig(part, settling_us=0, shot_noise=0).start()
     samples = rig.stream(3)
     assert samples == rig.produced()[: len(samples)]
     times_us, ir, red = np.array(rig.sensor.produced).T

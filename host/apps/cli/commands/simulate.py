@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ..bench_options import NO_BENCH_OPTIONS, BenchOptions, with_bench_options
 from ..options import (
     BoardOption,
     ChannelOption,
@@ -24,6 +25,7 @@ from ..output import print_json, say, warn
 _FAULT_SPAN_S = 60
 
 
+@with_bench_options
 def simulate(
     source: Annotated[
         str | None,
@@ -47,6 +49,7 @@ def simulate(
     signal: SignalOption = None,
     fs_hz: RateOption = None,
     as_json: JsonOption = False,
+    bench: BenchOptions = NO_BENCH_OPTIONS,
 ) -> None:
     """Offer a virtual board on a pty or a TCP port, to any serial program."""
     from ....hw_sim.targets.board import FirmwareCrashError
@@ -71,12 +74,12 @@ def simulate(
             [text], length_s or (math.inf if "@" in text else _FAULT_SPAN_S), seed
         )
     ]
-    profile = simulation.board_for(target, board)
+    profile = bench.fitted(simulation.board_for(target, board))
     try:
         simulated = simulation.simulate(
             target,
             channel_fitting.fitted_board(profile, recorded) if recorded else profile,
-            channel_fitting.recorded_subject(recorded) if recorded else None,
+            channel_fitting.subject_for(recorded, bench.subject(), seed),
             faults=faults,
             seed=seed,
             firmware=firmware,
