@@ -58,7 +58,9 @@ def test_50_ma_pins_a_bright_finger_at_65535_and_less_current_frees_it():
 
 
 def test_a_clone_swaps_red_and_ir_behind_the_usual_id():
-    genuine, clone = Rig("max30102").start(), Rig("max30102", swapped_leds=True).start()
+    genuine, clone = (
+        Rig("max30102", swapped_leds=swapped, settling_us=0).start() for swapped in (False, True)
+    )
     assert clone.stream(1) == [(ir, red) for red, ir in genuine.stream(1)]
     assert clone.sensor.produced == genuine.sensor.produced
     assert clone.read(0xFE, 2) == genuine.read(0xFE, 2)
