@@ -71,6 +71,12 @@ def pick_channel(
     return replace(recording, notes=(*recording.notes, *_notes(recording, chosen))), chosen
 
 
+def red_and_ir(recording: Recording) -> tuple[Channel, Channel] | None:
+    """Give the red and the infrared channel, if their names say which they are."""
+    leds = {names.led_of(each.name): each for each in reversed(recording.channels)}
+    return (leds["red"], leds["ir"]) if {"red", "ir"} <= leds.keys() else None
+
+
 def _is_unlabelled(channel: Channel) -> bool:
     return not names.signal_of(channel.name) and not names.is_other(channel.name)
 

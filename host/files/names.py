@@ -94,3 +94,18 @@ def time_unit_s(title: str) -> float | None:
     """Give the length of the time unit in a title such as 'time_ms'."""
     parts = [*words(title.lower()), *words(title)]
     return next((SECONDS_PER_UNIT[part] for part in parts if part in SECONDS_PER_UNIT), None)
+
+
+def led_of(name: str) -> str | None:
+    """Give 'red' or 'ir' for the name of an oximeter's channel."""
+    if is_other(name):
+        return None
+    plain = re.sub(r"(?i)infra[ _-]?(red|rot|rouge|rojo)", "ir", name)
+    if _has(plain, {"ir", "nir"}) or re.search(
+        r"(?i)^(raw)?ir(led|val|raw|data|buf)|(8[5-9]|9[04])0 ?nm", plain
+    ):
+        return "ir"
+    red = _has(plain, {"red", "rot", "rouge", "rojo"}) or plain.casefold() == "r"
+    return (
+        "red" if red or re.search(r"(?i)^(raw)?red(led|val|raw|data|buf)|660 ?nm", plain) else None
+    )
