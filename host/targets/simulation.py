@@ -8,6 +8,7 @@ from pathlib import Path
 from ..boards import Board
 from ..errors import InputError
 from ..hw_sim import Bench, Fault, RecordedSubject, Subject, parse_fault
+from ..hw_sim.subject_settings import SubjectSettings
 from ..hw_sim.targets.board import SimulatedBoard
 from ..toolchain.sources import firmware_folder, load_board
 from . import runners
@@ -46,7 +47,7 @@ def simulate(
         raise InputError(f"{target!r} is not simulated; choose from {', '.join(SIMULATED)}.")
     profile = board_for(target, board)
     bench = Bench(
-        subject or Subject(seed=seed),
+        subject or SubjectSettings().synthetic(seed),
         sensor=profile.ppg.sensor if profile.ppg else None,
         adc_bits=profile.adc_bits,
         faults=faults,

@@ -11,6 +11,7 @@ import numpy as np
 from ..boards import Board
 from ..errors import InputError
 from ..hw_sim import Fault, Subject
+from ..hw_sim.subject_settings import SubjectSettings
 from ..hw_sim.targets.board import FirmwareCrashError, SimulatedBoard
 from ..link.diagnosis import part_name
 from ..link.frames import Block, HostTime, Status
@@ -42,7 +43,7 @@ def verify(
     seconds: float | None = None,
     faults: Sequence[Fault] = (),
     seed: int = 0,
-    subject: Subject | None = None,
+    subject: Subject | SubjectSettings | None = None,
     firmware: str | Path | None = None,
     image: str | Path | None = None,
     progress: Progress | None = None,
@@ -58,7 +59,9 @@ def verify(
     run = _Run(length_s, progress)
     if isinstance(target, str) and target in SIMULATED:
         profile = board_for(target, board)
-        source = channel_fitting.recorded_subject(recorded) if recorded else subject
+        settings = subject if isinstance(subject, SubjectSettings) else None
+        own_subject = None if recorded or isinstance(subject, SubjectSettings) else subject
+        source = own_subject or channel_fitting.subject_for(recorded, settings, seed)
         profile = channel_fitting.fitted_board(profile, recorded) if recorded else profile
 
         def power(faults: Sequence[Fault]) -> SimulatedBoard:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..bench_options import NO_BENCH_OPTIONS, BenchOptions, with_bench_options
 from ..options import (
     BoardOption,
     ChannelOption,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from ....verification import Verification
 
 
+@with_bench_options
 def verify(
     source: Annotated[
         str | None,
@@ -47,17 +49,20 @@ def verify(
     html: HtmlOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
+    bench: BenchOptions = NO_BENCH_OPTIONS,
 ) -> None:
     """Run the firmware and prove that the host computes the same, bit for bit."""
     from .... import verification
-    from ....targets.simulation import parse_faults
+    from ....targets.simulation import SIMULATED, board_for, parse_faults
     from ....verification.channel_fitting import read_board_channels
     from ....verification.target_run import run_length_s
 
     check_html(html, force)
+    if target and target not in SIMULATED:
+        bench.refuse("A real board")
     result = None
     notes: tuple[str, ...] = ()
-    if source and not (target or seconds or fault or firmware):
+    if source and not (target or seconds or fault or firmware or bench.given):
         result = _recorded_proof(Path(source), board)
     if result is None:
         channels, notes = (
@@ -70,10 +75,11 @@ def verify(
             result = verification.verify(
                 *channels,
                 target=target or "micropython",
-                board=board,
+                board=bench.fitted(board_for(target or "", board)) if bench.sensor else board,
                 seconds=seconds,
                 faults=parse_faults(fault or (), run_length_s(seconds, recording_s), seed),
                 seed=seed,
+                subject=bench.subject() if bench.given else None,
                 firmware=firmware,
                 image=image,
                 progress=lambda done, total, beats: move(done, total, f"♥ {beats}"),
