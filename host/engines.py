@@ -1,7 +1,9 @@
 """Run a chain on the host: through the Cython mirrors, or in float64."""
 
+import functools
 import importlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 
@@ -10,6 +12,64 @@ from .arrays import Floats, Words
 from .firmware.chains.stage import Route, Stage, route, source_names
 
 __all__ = ["run_fixed", "run_float"]
+
+PROFILE_DETECTOR = "profile"
+"""Stands for the detector that the open project's profile gives a signal."""
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class Mirror(Protocol):
+    """A kernel with its state, on the host."""
+
+    def process(self, block: Words, side: Words | None = None) -> int:
+        """Work on `block` in place and return the number of outputs."""
+
+
+class ProjectKernel(Protocol):
+    """A user's kernel, whose host side is made from its viper file."""
+
+    def mirror(self, params: tuple[int, ...]) -> Mirror:
+        """Start it in integers."""
+
+    def twin(self, *signals_and_params: Any) -> Floats:
+        """Run it in float64."""
+
+
+_project_kernels: dict[str, ProjectKernel] = {}
+_project_detectors: dict[str, str] = {}
+_project_caches: list[Callable[[], None]] = []
+
+
+def set_project(kernels: Mapping[str, ProjectKernel], detectors: Mapping[str, str]) -> None:
+    """Take the kernels of the project that is now open, and its detector for each signal."""
+    _project_kernels.clear()
+    _project_kernels.update(kernels)
+    _project_detectors.clear()
+    _project_detectors.update(detectors)
+    for clear in _project_caches:
+        clear()
+
+
+def cached_per_project(function: _Function) -> _Function:
+    """Cache what depends on the chains and kernels, until a project is opened or closed."""
+    cached = functools.lru_cache(maxsize=64)(function)
+    _project_caches.append(cached.cache_clear)
+    return cast(_Function, cached)
+
+
+def resolve_detector(signal: str, detector: str) -> str:
+    """Replace `PROFILE_DETECTOR` by the name that it stands for."""
+    if detector == PROFILE_DETECTOR and _project_detectors:
+        return _project_detectors.get(signal, "default")
+    return detector
+
+
+def create_mirror(kernel: str, params: tuple[int, ...]) -> Mirror:
+    """Start a kernel of ours, or of the open project."""
+    if kernel in _project_kernels:
+        return _project_kernels[kernel].mirror(params)
+    return fixedpoint.create(kernel, params)
 
 
 class FixedChain:
@@ -20,7 +80,7 @@ class FixedChain:
     ) -> None:
         self.stages = stages
         self.routes = routes or route(stages, lanes)
-        self._kernels = [fixedpoint.create(stage.kernel, stage.params) for stage in stages]
+        self._kernels = [create_mirror(stage.kernel, stage.params) for stage in stages]
 
     def outputs(self, lanes: Sequence[Words]) -> Iterator[Words]:
         """Yield each stage's output for one block, which it overwrites.
@@ -39,6 +99,8 @@ class FixedChain:
 
 def float_twin(kernel: str) -> Callable[..., Floats]:
     """Find the float64 function that matches a kernel."""
+    if kernel in _project_kernels:
+        return _project_kernels[kernel].twin
     twin: Callable[..., Floats]
     twin = getattr(importlib.import_module(f"dicrotic.reference.{kernel}"), kernel)
     return twin

@@ -12,7 +12,7 @@ import typer
 
 from ...errors import InputError
 from . import commands
-from .output import warn
+from .output import survive_any_encoding, warn
 
 BAD_INPUT = 2
 
@@ -28,7 +28,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """PPG and ECG on small boards, proved bit-exact against the host. Not a medical device."""
+    """Runs PPG and ECG on small boards, and checks them bit for bit. Not a medical device."""
 
 
 def build_app() -> typer.Typer:
@@ -43,6 +43,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 if all is well, 1 if a check failed and 2 for bad input."""
+    survive_any_encoding()
     try:
         return build_app()(arguments, prog_name="dicrotic", standalone_mode=False) or 0
     except InputError as error:

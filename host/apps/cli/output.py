@@ -1,10 +1,13 @@
 """Results to stdout; warnings and progress to stderr. Users' text is never read as markup."""
 
+import codecs
 import dataclasses
+import io
 import json
 import math
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +22,35 @@ from rich.table import Table
 from rich.text import Text
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_ASCII_SPELLINGS = {
+    "±": "+-", "×": "x", "−": "-", "–": "-", "—": "-", "≤": "<=", "≥": ">=", "→": "->",
+    "µ": "u", "°": "deg", "·": ".", "♥": "*", "’": "'",
+}  # fmt: skip
+_SUPERSCRIPTS = re.compile("[⁰¹²³⁴-⁹]+")
+
+
+def survive_any_encoding() -> None:
+    """Spell out what the console's encoding lacks, as Windows's code pages lack Greek."""
+    codecs.register_error("dicrotic", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="dicrotic")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    text, start = error.object, error.start
+    if power := _SUPERSCRIPTS.match(text, start):
+        caret = "" if start and _SUPERSCRIPTS.match(text, start - 1) else "^"
+        return caret + unicodedata.normalize("NFKD", power[0]), power.end()
+    character = text[start]
+    name = unicodedata.name(character, "").split()
+    if name[:1] == ["GREEK"]:
+        letter = name[-1].replace("LAMDA", "LAMBDA")
+        return letter.title() if character.isupper() else letter.lower(), start + 1
+    bare = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+    escaped = character.encode("ascii", "backslashreplace").decode()
+    return _ASCII_SPELLINGS.get(character) or bare or escaped, start + 1
 
 
 def printable(text: object) -> str:

@@ -1,0 +1,36 @@
+"""No command depends on the console's encoding."""
+
+import io
+import sys
+
+import pytest
+
+from dicrotic.apps.cli.main import build_app, main
+from dicrotic.apps.cli.output import say, survive_any_encoding, warn
+
+
+def console(monkeypatch, encoding):
+    stream = io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)
+    monkeypatch.setattr(sys, "stdout", stream)
+    monkeypatch.setattr(sys, "stderr", stream)
+    return stream.buffer
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_every_help_prints(monkeypatch, encoding):
+    printed = console(monkeypatch, encoding)
+    for command in build_app().registered_commands:
+        assert main([command.name, "--help"]) == 0
+    assert b"--json" in printed.getvalue()
+
+
+@pytest.mark.parametrize("write", [say, warn, print])
+@pytest.mark.parametrize(
+    ("encoding", "expected"),
+    [("ascii", r"Lambda nu +-2^30 Jose \u5fc3"), ("utf-8", "Λ ν ±2³⁰ José 心")],
+)
+def test_what_the_encoding_lacks_is_spelt_out(monkeypatch, write, encoding, expected):
+    printed = console(monkeypatch, encoding)
+    survive_any_encoding()
+    write("Λ ν ±2³⁰ José 心")
+    assert printed.getvalue().decode(encoding).strip() == expected
