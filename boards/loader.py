@@ -26,8 +26,8 @@ def names() -> list[str]:
     return sorted(path.stem for path in _FOLDER.glob("*.toml"))
 
 
-def load(board: str | Path) -> Board:
-    """Load a board by name, or a profile by path."""
+def load(board: str | Path, features: Iterable[str] = ()) -> Board:
+    """Load a board by name, or a profile by path. It may list `features` beside the shipped."""
     shipped = str(board).lower() in names()
     path = _FOLDER / f"{str(board).lower()}.toml" if shipped else Path(board)
     if not path.is_file():
@@ -42,7 +42,7 @@ def load(board: str | Path) -> Board:
             raise ProfileError(f"format must be a number without quotes, not {version!r}")
         if version not in range(1, FORMAT + 1):
             raise ProfileError(f"format is {version!r}, and this release reads 1 to {FORMAT}")
-        loaded: Board = _build(Board, {"name": path.stem, **table}, "")
+        loaded: Board = _build(Board, {"name": path.stem, **table}, "", tuple(features))
         _check_together(loaded)
     except ProfileError as error:
         raise ProfileError(f"{path.name}: {error}.") from None
@@ -75,7 +75,7 @@ def _parse(path: Path) -> dict[str, Any]:
         raise ProfileError(f"this is not valid TOML: {error}") from None
 
 
-def _build(kind: Any, table: object, prefix: str) -> Any:
+def _build(kind: Any, table: object, prefix: str, features: tuple[str, ...]) -> Any:
     if not isinstance(table, dict):
         raise ProfileError(f"{prefix[:-1]} must be a table, written [{prefix[:-1]}]")
     fields = {field.name: field for field in dataclasses.fields(kind)}
@@ -84,7 +84,7 @@ def _build(kind: Any, table: object, prefix: str) -> Any:
         key = written.lower()
         if key not in fields:
             raise ProfileError(f"{prefix}{written} is not a key{_hint(key, fields)}")
-        values[key] = _value(fields[key], value, prefix + key)
+        values[key] = _value(fields[key], value, prefix + key, features)
     for key, field in fields.items():
         if key not in values and field.default is dataclasses.MISSING:
             raise ProfileError(f"{prefix}{key} is missing")
@@ -96,33 +96,36 @@ def _hint(key: str, known: Iterable[str]) -> str:
     return f"; write {close[0]} instead" if close else f"; the keys are {', '.join(known)}"
 
 
-def _value(field: dataclasses.Field, value: object, key: str) -> Any:
+def _value(field: dataclasses.Field, value: object, key: str, features: tuple[str, ...]) -> Any:
     kind: Any = field.type
+    rule = dict(field.metadata)
+    if field.name == "features":
+        rule["choices"] += features
     if isinstance(kind, types.UnionType):
         kind = typing.get_args(kind)[0]
     if dataclasses.is_dataclass(kind):
-        return _build(kind, value, f"{key}.")
+        return _build(kind, value, f"{key}.", features)
     if typing.get_origin(kind) is not tuple:
-        return _scalar(field, kind, value, key)
+        return _scalar(rule, kind, value, key)
     if not isinstance(value, list):
         raise ProfileError(f"{key} must be a list in square brackets, not {value!r}")
-    return tuple(_scalar(field, typing.get_args(kind)[0], item, key) for item in value)
+    return tuple(_scalar(rule, typing.get_args(kind)[0], item, key) for item in value)
 
 
-def _scalar(field: dataclasses.Field, kind: type, value: Any, key: str) -> Any:
+def _scalar(rule: dict[str, Any], kind: type, value: Any, key: str) -> Any:
     if (kind is float and type(value) is int) or (
         kind is int and type(value) is float and value.is_integer()
     ):
         value = kind(value)
     if type(value) is not kind:
         raise ProfileError(f"{key} must be {_TYPE_NAMES[kind]}, not {value!r}")
-    if choices := field.metadata.get("choices"):
+    if choices := rule.get("choices"):
         value = value.lower() if isinstance(value, str) else value
         if value not in choices:
             allowed = ", ".join(map(str, choices))
             raise ProfileError(f"{key} must be one of {allowed}, not {value!r}")
-    if "range" in field.metadata:
-        low, high = field.metadata["range"]
+    if "range" in rule:
+        low, high = rule["range"]
         if not low <= value <= high:
             raise ProfileError(f"{key} must lie between {low} and {high}, not {value!r}")
     return value

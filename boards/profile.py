@@ -32,7 +32,7 @@ class Ppg:
     averaging: int = _one_of(1, 2, 4, 8, 16, 32, default=1)
     range_na: int = _one_of(2048, 4096, 8192, 16384, default=16384)
     detector: str = "default"
-    features: tuple[str, ...] = _one_of("contact", "led", "oximetry", "hrv", default=())
+    features: tuple[str, ...] = _one_of("contact", "led", "oximetry", "hrv", "state", default=())
     finger_counts: int = _between(1024, 65_536, default=8192)
     spo2_calibration: tuple[float, ...] = _between(-300, 300, default=(110.0, -25.0, 0.0))
 
@@ -44,7 +44,7 @@ class Ecg:
     fs_hz: int = _between(100, 1000)
     pin: int = _between(0, 48)
     detector: str = "default"
-    features: tuple[str, ...] = _one_of("hrv", "classes", default=())
+    features: tuple[str, ...] = _one_of("hrv", "classes", "state", default=())
     model: str = ""
 
 

@@ -10,7 +10,8 @@ from ..firmware.chains import LANES, chain_for
 from ..firmware.drivers.parts import PARTS, Part
 
 _FRAME_BYTES = protocol.HEADER_BYTES + 13 + protocol.CRC_BYTES
-_DIGEST_BYTES = 3
+# Profiles of format 1 were fitted to digests of this size. The reserve takes up the difference.
+_FORMAT_1_DIGEST_BYTES = 3
 _BITS_PER_BYTE = 10
 _STATUS_AND_EVENT_BYTES_PER_S = 100
 # The rest is for catching up after a stall.
@@ -51,6 +52,7 @@ def poll_ticks(board: Board, part: Part) -> int:
 def stream_bytes_per_s(board: Board, setups: dict[str, dict[str, Any]], poll_ms: int) -> float:
     """Estimate the stream. `poll_ms` is that of the MicroPython firmware."""
     part = next((p for p in PARTS if board.ppg and p.name.lower() == board.ppg.sensor), PARTS[0])
+    digest_bytes = _FORMAT_1_DIGEST_BYTES if board.format == 1 else protocol.DIGEST_BYTES
     total, blocks_per_s = float(_STATUS_AND_EVENT_BYTES_PER_S), 0.0
     for name, setup in sorted(setups.items()):
         if name == "timing":
@@ -61,7 +63,7 @@ def stream_bytes_per_s(board: Board, setups: dict[str, dict[str, Any]], poll_ms:
             sample_bytes_per_s = setup["fs_hz"] * width * len(LANES[name])
             frames_per_s = _frames_per_s(board, part, setup, poll_ms)
         blocks_per_s += frames_per_s
-        overhead = _FRAME_BYTES + _DIGEST_BYTES * len(chain_for(setup))
+        overhead = _FRAME_BYTES + digest_bytes * len(chain_for(setup))
         total += sample_bytes_per_s + frames_per_s * overhead
     return total
 
@@ -69,6 +71,12 @@ def stream_bytes_per_s(board: Board, setups: dict[str, dict[str, Any]], poll_ms:
 def check_link(board: Board, setups: dict[str, dict[str, Any]], poll_ms: int) -> None:
     """Refuse rates that the link cannot carry."""
     needed_baud = stream_bytes_per_s(board, setups, poll_ms) * _BITS_PER_BYTE / _USABLE_SHARE
+    console_baud = board.facts.console_baud
+    if 0 < console_baud < needed_baud:
+        raise InputError(
+            f"{board.name}: these rates need {needed_baud:.0f} baud, and the console of the "
+            f"{board.chip} carries {console_baud}, even over USB; lower fs_hz."
+        )
     if 0 < board.link.baud < needed_baud:
         raise InputError(
             f"{board.name}: link.baud is {board.link.baud}, and these rates need "
