@@ -17,6 +17,8 @@ SETS = {
     "NSTDB 0 dB": ("nstdb/11?e00.hea", "0", 300),
     "CapnoBase": ("capnobase/*.mat", None, 0),
     "LUDB II": ("ludb/*.hea", "ii", 0),
+    "QTDB lead 1": ("qtdb/*.hea", "0", 0),
+    "QTDB lead 2": ("qtdb/*.hea", "1", 0),
 }
 
 
@@ -37,7 +39,10 @@ def records(name: str) -> list[Record]:
     found = []
     for path in sorted(DATA.glob(pattern)):
         _, channel = read_channel(path, lead, "ecg", None)
-        found.append(Record(channel.samples, channel.fs_hz, read_labels(path, lead=lead), skip_s))
+        # Twelve QTDB records have labels only for the beats whose waves were marked.
+        only_marked = path.with_suffix(".q1c").exists() and not path.with_suffix(".atr").exists()
+        labels = read_labels(path, lead=lead, annotator="q1c" if only_marked else None)
+        found.append(Record(channel.samples, channel.fs_hz, labels, skip_s))
     if not found:
         raise SystemExit(f"No {pattern} in {DATA}; set DICROTIC_DATA to the recordings' folder.")
     return found

@@ -16,6 +16,21 @@ cdef enum:
     LEAST_BACKGROUND = 8
     PRIMING_STEPS = 6
     MOST_LEAN = 4
+    # The firmware's kernel says what each of these trades.
+    REFRACTORY_CS = 19
+    HOLD_CS = 31
+    T_WAVE_CS = 38
+    WIDEST_CS = 22
+    LEVEL_64THS = 9
+    NOISE_64THS = 40
+    EARLY_BELOW_256THS = 216
+    LATE_ABOVE_256THS = 280
+    NOISY_RATIO = 3
+    CLEAR_RATIO = 6
+    OVERDUE_DIVISOR = 40
+    FAINT_HALVES = 5
+    ON_TIME_QUARTERS = 3
+    LONGEST_INTERVAL_64THS = 96
     # A reciprocal of this many bits divides by the step exactly, for any tick of a tile.
     STEP_BITS = 19
 
@@ -23,6 +38,7 @@ cdef struct Peak:
     int32_t height  # Zero for none.
     int32_t background
     int32_t time
+    int32_t clipped_width  # Zero unless it is the second step of a clipped complex.
     const int32_t* newest  # The last of its ECG samples.
 
 cdef struct Shape:
@@ -74,6 +90,8 @@ cdef class QrsPicker(Kernel):
     cdef int32_t step, per_step, guard, refractory, hold, t_wave, second, span
     cdef int32_t first_step, steps_seen, floor
     cdef int32_t now, level, noise, tallest, last_height, interval, lean, pending_fit, rival
+    cdef bint thorough
+    cdef int32_t widest, edge_time, edge_rise
     cdef Peak pending, reserve
     # A tile of each input, with its history before it.
     cdef int32_t* ecg
@@ -85,16 +103,17 @@ cdef class QrsPicker(Kernel):
     cdef int32_t* peak_backgrounds
     cdef int32_t* saved_ecg
 
-    def __cinit__(self, int32_t rate_hz, int32_t span):
+    def __cinit__(self, int32_t rate_hz, int32_t span, bint thorough=False):
         if not 100 <= rate_hz <= 199 or not 3 <= span <= 64:
             raise ValueError("a QRS picker needs a rate of 100 to 199 Hz and a span of 3 to 64")
-        self.second, self.span = rate_hz, span
+        self.second, self.span, self.thorough = rate_hz, span, thorough
+        self.widest = rate_hz * WIDEST_CS // 100
         self.step = (rate_hz + 8) // 16
         self.per_step = (1 << STEP_BITS) // self.step + 1
         self.guard = rate_hz // 10
-        self.refractory = (rate_hz * 19 + 50) // 100
-        self.hold = rate_hz * 31 // 100
-        self.t_wave = rate_hz * 38 // 100
+        self.refractory = (rate_hz * REFRACTORY_CS + 50) // 100
+        self.hold = rate_hz * HOLD_CS // 100
+        self.t_wave = rate_hz * T_WAVE_CS // 100
         self.first_step = self.step - 1
         self.now = rate_hz * 4 // 5
         self.interval = self.now * 64
@@ -185,9 +204,9 @@ cdef class QrsPicker(Kernel):
                 self.now += tick - last_tick
                 last_tick = tick
                 if self.now >= self.refractory:
-                    words[tick] = self.on_peak(
-                        Peak(self.envelope[tick - 1], self.peak_backgrounds[i], 0, self.ecg + tick)
-                    )
+                    words[tick] = self.on_peak(Peak(
+                        self.envelope[tick - 1], self.peak_backgrounds[i], 0, 0, self.ecg + tick
+                    ))
         self.now += size - 1 - last_tick
         self.first_step = self.step_from(step_tick, size) - size
 
@@ -197,7 +216,9 @@ cdef class QrsPicker(Kernel):
 
     cdef inline int32_t due(self) noexcept nogil:
         """Give the first time at which a step has anything to do."""
-        return (self.pending.time + self.hold if self.pending.height else self.interval // 40) + 1
+        if self.pending.height:
+            return self.pending.time + self.hold + 1
+        return self.interval // OVERDUE_DIVISOR + 1
 
     cdef int32_t on_step(self) noexcept nogil:
         if self.pending.height:
@@ -206,16 +227,38 @@ cdef class QrsPicker(Kernel):
         if reserve.height and self.now - reserve.time < self.refractory:
             return 0
         if reserve.height * 24 > self.level * 3 + self.noise * 8 + reserve.background * 16:
-            return self.accept(reserve)
+            if not (self.thorough and self.is_after_wave(reserve)):
+                return self.accept(reserve)
         cdef int32_t lost = self.interval // 64 + self.second * 5 // 4
         if self.now <= lost:
             return 0
-        if reserve.height * 2 > reserve.background * 5:
+        if reserve.height * 2 > reserve.background * FAINT_HALVES:
             self.level, self.tallest, self.noise = reserve.height, 0, 0
             return self.accept(reserve)
         reserve.height = reserve.time = 0
-        self.now = lost
+        self.move_origin(self.now - lost)
         return 0
+
+    cdef inline void move_origin(self, int32_t ticks) noexcept nogil:
+        self.now -= ticks
+        self.edge_time = max(self.edge_time - ticks, -self.second)
+
+    cdef inline bint is_after_wave(self, const Peak* peak) noexcept nogil:
+        return (
+            peak.height * 2 < min(self.last_height, peak.background * FAINT_HALVES)
+            and peak.time * 256 < self.interval * ON_TIME_QUARTERS
+        )
+
+    cdef inline bint is_complex(self, Peak* peak) noexcept nogil:
+        """Refuse a lone step, and note the width of a complex that two steps make."""
+        if not self.is_edge(peak.newest):
+            return True
+        cdef int32_t rise = peak.newest[0] - peak.newest[1 - self.span]
+        cdef int32_t undone = self.edge_rise if rise < 0 else -self.edge_rise
+        if self.thorough and self.now - self.edge_time <= self.widest and undone * 4 > abs(rise):
+            peak.clipped_width = self.now - self.edge_time
+        self.edge_time, self.edge_rise = self.now, rise
+        return peak.clipped_width > 0
 
     cdef inline int32_t on_peak(self, Peak peak) noexcept nogil:
         cdef int32_t word = 0
@@ -227,10 +270,10 @@ cdef class QrsPicker(Kernel):
         peak.time = self.now
         cdef int32_t fit = self.fit(peak)
         if fit > self.pending_fit:
-            if not self.is_edge(peak.newest):
+            if self.is_complex(&peak):
                 self.pending, self.pending_fit = peak, fit
         elif not self.pending.height and peak.height > self.reserve.height:
-            if not self.is_edge(peak.newest):
+            if self.is_complex(&peak):
                 self.reserve = peak
         return word
 
@@ -241,21 +284,21 @@ cdef class QrsPicker(Kernel):
         return apart >= self.refractory and (
             apart > self.hold
             or apart * 128 > self.interval
-            or (lower * 5 > higher * 3 and lower > peak.background + self.noise * 6)
+            or (lower * 5 > higher * 3 and lower > peak.background + self.noise * CLEAR_RATIO)
         )
 
     cdef inline int32_t fit(self, Peak peak) noexcept nogil:
         cdef int32_t level = self.level, noise = self.noise, height = peak.height
-        cdef int32_t threshold = ((level * 9 + noise * 40) >> 6) + peak.background
+        cdef int32_t threshold = ((level * LEVEL_64THS + noise * NOISE_64THS) >> 6) + peak.background
         threshold = min(threshold, level * 5 >> 3)
         if height <= threshold or (self.now < self.t_wave and height * 4 <= self.last_height):
             return 0
         cdef int32_t phase = min(self.now, self.second * 4) * 16384 // self.interval
-        threshold += (threshold * 2 + noise * 5) * _clamp(216 - phase, 0, 64) >> 9
+        threshold += (threshold * 2 + noise * 5) * _clamp(EARLY_BELOW_256THS - phase, 0, 64) >> 9
         threshold = max(threshold, peak.background * 3 >> 1)
         if height <= threshold:
             return 0
-        threshold += (noise * _clamp(phase - 280, 0, 256) >> 8) * 3
+        threshold += (noise * _clamp(phase - LATE_ABOVE_256THS, 0, 256) >> 8) * 3
         return min(height, level + ((height - level) >> 2)) * 256 // threshold + 1
 
     cdef inline bint is_edge(self, const int32_t* newest) noexcept nogil:
@@ -270,16 +313,16 @@ cdef class QrsPicker(Kernel):
     cdef int32_t accept(self, Peak* peak) noexcept nogil:
         cdef Shape shape = _shape(peak.newest, self.span)
         cdef int32_t upward = (shape.up - shape.down) * 16 + self.lean * (shape.up + shape.down)
-        cdef int32_t sign = (upward > 0) - (upward < 0)
-        cdef int32_t age = (self.span - 1) * 32
+        cdef int32_t sign = 0 if peak.clipped_width else (upward > 0) - (upward < 0)
+        cdef int32_t age = (self.span - 1 + peak.clipped_width) * 32
         if sign:
             age = _apex_age(peak.newest, shape.top if sign > 0 else shape.bottom, sign)
         self.lean = _clamp(self.lean + sign, -MOST_LEAN, MOST_LEAN)
         self.learn(peak)
-        self.now -= peak.time
+        self.move_origin(peak.time)
         self.last_height = peak.height
         cdef bint crowded = peak.height < self.rival * 2 or (
-            self.level <= self.noise * 3 and peak.height <= self.level * 4
+            self.level <= self.noise * NOISY_RATIO and peak.height <= self.level * 4
         )
         self.rival = 0
         self.pending.height = self.pending_fit = self.reserve.height = self.reserve.time = 0
@@ -293,8 +336,8 @@ cdef class QrsPicker(Kernel):
     cdef inline void learn(self, const Peak* peak) noexcept nogil:
         cdef int32_t height = peak.height, level = self.level
         cdef int32_t change = min(peak.time * 64 - self.interval, self.interval >> 1)
-        change >>= 4 + (level <= self.noise * 3)
-        self.interval = min(self.interval + change, self.second * 96)
+        change >>= 4 + (level <= self.noise * NOISY_RATIO)
+        self.interval = min(self.interval + change, self.second * LONGEST_INTERVAL_64THS)
         if min(height, self.tallest) > level * 2:
             self.level = min(height, self.tallest)
         else:

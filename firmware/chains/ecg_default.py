@@ -4,7 +4,7 @@ from .. import events
 from .stage import Stage
 
 
-def stages(setup: dict) -> "list[Stage]":
+def stages(setup: dict, thorough: int = 1) -> "list[Stage]":
     """List the stages for `setup["fs_hz"]`, 100 to 1000."""
     fs_hz = setup["fs_hz"]
     stride = fs_hz // 100
@@ -25,6 +25,6 @@ def stages(setup: dict) -> "list[Stage]":
         Stage("curvature", "curvature", (lag,)),
         Stage("activity", "moving_sum", (width, 0)),
         Stage("envelope", "moving_sum", (rounding, 4)),
-        Stage("picks", "qrs_picker", (rate_hz, span), side="smooth"),
+        Stage("picks", "qrs_picker", (rate_hz, span, thorough), side="smooth"),
         Stage("beats", "qrs_gate", (rate_hz, stride, delay), reports=events.BEAT),
     ]

@@ -1,8 +1,9 @@
 """Let picks through as beats only while they look like a heart's, so that noise gives none.
 
-Each pick is evidence: for a heart if it stands clear of the floor or keeps a steady rhythm, and
-against if not. TRUST sums the evidence of the beats let through. When it is spent, or the picks
-shrink abruptly, they are held until their own PROOF suffices, and are then reported late.
+A pick is evidence for a heart if it stands clear of the floor or keeps a steady rhythm, and
+evidence against one otherwise. TRUST sums the evidence of the beats let through. When it falls to
+zero, or the picks shrink abruptly, new picks are queued while their evidence adds up as PROOF.
+Once there is enough, they are reported late.
 """
 
 import micropython
@@ -47,19 +48,27 @@ _NEUTRAL_CONTRAST = const(21)
 # What a steady rhythm needs: 10, and 12 more for each second of its interval.
 _STEADY_CONTRAST = const(10)
 _STEADY_CONTRAST_PER_S = const(12)
+# An interval is steady within a tenth of the one before.
+_STEADY_DIVISOR = const(10)
+# A pick below this is doubtful. Higher doubts more true beats; lower passes more false ones.
 _SURE_CONTRAST = const(28)
 _STEADY_EVIDENCE = const(14)
+# Less than enough proof, so that one artefact is never reported alone.
 _MOST_EVIDENCE = const(24)
+# More proof keeps noise out for longer, and delays the first beats.
 _ENOUGH_PROOF = const(36)
+# About five picks, so that a few P waves with no QRS are not taken for a drop in gain.
 _PROOF_OF_A_COLLAPSE = const(100)
+# More trust rides out longer noise, and gives more false beats after a lead comes off.
 _MOST_TRUST = const(56)
 # Differences of size: about 1.4, 3, 6 and 11 times.
 _ALIKE = const(2)
 _UNLIKE = const(6)
 _SHRUNK = const(10)
 _COLLAPSED = const(14)
+# After this long without a pick, trust and the queue are forgotten.
 _MEMORY_S = const(8)
-# Noise that marks one trusted pick is seldom gone by the next.
+# Noise lasts, so one doubtful pick also marks the next two.
 _DOUBTED_PICKS = const(3)
 
 
@@ -94,7 +103,7 @@ def _weigh(state: ptr32, age: int, contrast: int, size: int) -> int:
     state[_WAS_STEADY] = 0
     margin = (contrast - _STEADY_CONTRAST) * state[_SECOND]
     if margin >= interval * _STEADY_CONTRAST_PER_S and growth <= _ALIKE:
-        if int(_distance(interval, state[_LAST_INTERVAL])) * 10 < interval:
+        if int(_distance(interval, state[_LAST_INTERVAL])) * _STEADY_DIVISOR < interval:
             state[_WAS_STEADY] = 1
             if evidence < least:
                 evidence = least

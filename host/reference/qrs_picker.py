@@ -12,6 +12,13 @@ SIZE_SHIFT = 22
 CROWDED = 1 << 29
 _LEAST_BACKGROUND = 8
 _PRIMING_STEPS = 6
+# The firmware's kernel says what each of these trades.
+_REFRACTORY_CS, _HOLD_CS, _T_WAVE_CS, _WIDEST_CS = 19, 31, 38, 22
+_LEVEL_SHARE, _NOISE_SHARE = 9 / 64, 40 / 64
+_EARLY_BELOW, _LATE_ABOVE = 216 / 256, 280 / 256
+_OVERDUE_INTERVALS = 1.6
+_FAINT_CONTRAST = 2.5
+_ON_TIME_SHARE = 0.75
 
 
 @dataclass
@@ -21,6 +28,7 @@ class _Peak:
     tick: int
     ecg: list[float]
     """Newest first."""
+    clipped_width: int = 0
 
     @property
     def excursions(self) -> tuple[float, float]:
@@ -36,17 +44,18 @@ class _Peak:
 
     def apex_age(self, sign: int) -> float:
         if not sign:
-            return (len(self.ecg) - 1) / 2
+            return (len(self.ecg) - 1 + self.clipped_width) / 2
         age = self.ecg.index(max(self.ecg) if sign > 0 else min(self.ecg))
         newer, apex, older = self.ecg[age - 1 : age + 2]
         return age - 0.5 + (apex - newer) / (2 * apex - newer - older)
 
 
 class _Picker:
-    def __init__(self, rate_hz: int) -> None:
-        self.rate_hz = rate_hz
-        self.refractory = (rate_hz * 19 + 50) // 100
-        self.hold = rate_hz * 31 // 100
+    def __init__(self, rate_hz: int, thorough: int) -> None:
+        self.rate_hz, self.thorough = rate_hz, thorough
+        self.edge_tick, self.edge_rise = 0, 0.0
+        self.refractory = (rate_hz * _REFRACTORY_CS + 50) // 100
+        self.hold = rate_hz * _HOLD_CS // 100
         self.last_tick = -1 - rate_hz * 4 // 5
         self.interval = float(rate_hz * 4 // 5)
         self.level = self.noise = self.tallest = self.last_height = self.pending_fit = 0.0
@@ -65,9 +74,9 @@ class _Picker:
             self.rival = max(self.rival, min(peak.height, self.pending.height))
         fit = self._fit(peak)
         if fit > self.pending_fit:
-            if not peak.is_edge:
+            if self._is_complex(peak):
                 self.pending, self.pending_fit = peak, fit
-        elif not self.pending and peak.height > self._reserve_height and not peak.is_edge:
+        elif not self.pending and peak.height > self._reserve_height and self._is_complex(peak):
             self.reserve = peak
         return word
 
@@ -75,17 +84,36 @@ class _Picker:
         if self.pending:
             return self._accept(self.pending, tick) if tick - self.pending.tick > self.hold else 0
         reserve, waited = self.reserve, tick - self.last_tick
-        if waited <= 1.6 * self.interval or (reserve and tick - reserve.tick < self.refractory):
+        too_new = reserve and tick - reserve.tick < self.refractory
+        if waited <= _OVERDUE_INTERVALS * self.interval or too_new:
             return 0
-        if reserve and reserve.height > self.level / 8 + (self.noise + 2 * reserve.background) / 3:
+        if reserve and self._passes_search_back(reserve):
             return self._accept(reserve, tick)
         lost = int(self.interval) + self.rate_hz * 5 // 4
         if waited > lost:
-            if reserve and reserve.height > 2.5 * reserve.background:
+            if reserve and reserve.height > _FAINT_CONTRAST * reserve.background:
                 self.level, self.tallest, self.noise = reserve.height, 0, 0
                 return self._accept(reserve, tick)
             self.reserve, self.last_tick = None, tick - lost
         return 0
+
+    def _passes_search_back(self, peak: _Peak) -> bool:
+        is_small = peak.height < min(self.last_height / 2, _FAINT_CONTRAST * peak.background)
+        is_early = peak.tick - self.last_tick < _ON_TIME_SHARE * self.interval
+        if self.thorough and is_small and is_early:
+            return False
+        return peak.height > self.level / 8 + (self.noise + 2 * peak.background) / 3
+
+    def _is_complex(self, peak: _Peak) -> bool:
+        """Refuse a lone step, and note the width of a complex that two steps make."""
+        if not peak.is_edge:
+            return True
+        rise, apart = peak.ecg[0] - peak.ecg[-1], peak.tick - self.edge_tick
+        undoes = 4 * (self.edge_rise if rise < 0 else -self.edge_rise) > abs(rise)
+        if self.thorough and undoes and apart <= self.rate_hz * _WIDEST_CS // 100:
+            peak.clipped_width = apart
+        self.edge_tick, self.edge_rise = peak.tick, rise
+        return peak.clipped_width > 0
 
     @property
     def _reserve_height(self) -> float:
@@ -106,11 +134,16 @@ class _Picker:
     def _fit(self, peak: _Peak) -> float:
         level, noise, waited = self.level, self.noise, peak.tick - self.last_tick
         phase = waited / self.interval
-        early, late = min(max(4 * (27 / 32 - phase), 0), 1), min(max(phase - 35 / 32, 0), 1)
-        threshold = min((9 * level + 40 * noise) / 64 + peak.background, 5 * level / 8)
+        early = min(max(4 * (_EARLY_BELOW - phase), 0), 1)
+        late = min(max(phase - _LATE_ABOVE, 0), 1)
+        threshold = min(
+            _LEVEL_SHARE * level + _NOISE_SHARE * noise + peak.background, 5 * level / 8
+        )
         threshold += (2 * threshold + 5 * noise) * early / 8
         threshold = max(threshold, 1.5 * peak.background)
-        is_t_wave = waited < self.rate_hz * 38 // 100 and 4 * peak.height <= self.last_height
+        is_t_wave = (
+            waited < self.rate_hz * _T_WAVE_CS // 100 and 4 * peak.height <= self.last_height
+        )
         if peak.height <= threshold or is_t_wave:
             return 0
         threshold += 3 * noise * late
@@ -140,7 +173,7 @@ class _Picker:
     def _accept(self, peak: _Peak, tick: int) -> int:
         up, down = peak.excursions
         upward = up - down + self.lean * (up + down) / 16
-        sign = (upward > 0) - (upward < 0)
+        sign = 0 if peak.clipped_width else (upward > 0) - (upward < 0)
         self.lean = min(max(self.lean + sign, -4), 4)
         self._learn(peak)
         self.last_tick, self.last_height = peak.tick, peak.height
@@ -168,7 +201,7 @@ def _backgrounds(envelope_at_steps: Floats) -> Floats:
     return np.array(floors) + _LEAST_BACKGROUND
 
 
-def qrs_picker(envelope: Floats, ecg: Floats, rate_hz: int, span: int) -> Floats:
+def qrs_picker(envelope: Floats, ecg: Floats, rate_hz: int, span: int, thorough: int = 0) -> Floats:
     """Give 0, or the word of a pick. Only the word's own fields are rounded."""
     step = (rate_hz + 8) // 16
     ticks = np.arange(len(envelope))
@@ -178,7 +211,7 @@ def qrs_picker(envelope: Floats, ecg: Floats, rate_hz: int, span: int) -> Floats
     heights = padded[1:-1]
     is_peak = (heights > padded[:-2]) & (heights >= envelope) & (heights > backgrounds)
     history = np.concatenate([np.zeros(span), ecg])
-    picker, words = _Picker(rate_hz), np.zeros(len(envelope))
+    picker, words = _Picker(rate_hz, thorough), np.zeros(len(envelope))
     for tick in np.flatnonzero(is_peak | is_step).tolist():
         if is_peak[tick]:
             recent = history[tick + span : tick : -1].tolist()

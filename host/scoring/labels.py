@@ -13,6 +13,9 @@ from ..recording import Signal
 from .matching import TOLERANCE_S
 
 _USUAL_ANNOTATORS = ("atr", "qrs", "ecg")
+# The QT Database's cardiologists marked only chosen beats, so a long interval hides unmarked ones.
+_CHOSEN_BEATS_SUFFIXES = (".q1c", ".q2c", ".qt1", ".qt2")
+_SKIPPING_INTERVALS = 1.5
 
 
 class NoLabelsError(InputError):
@@ -73,7 +76,15 @@ def _read_wfdb(path: Path) -> Labels:
         # Files that outline each wave leave the outer, incomplete cycles unlabelled.
         first_s, last_s = times_s[is_beat][[0, -1]]
         unscored_s += [(-np.inf, first_s - TOLERANCE_S), (last_s + TOLERANCE_S, np.inf)]
+    if path.suffix.lower() in _CHOSEN_BEATS_SUFFIXES and np.count_nonzero(is_beat) > 1:
+        unscored_s += _skipped_spans(times_s[is_beat])
     return Labels(times_s[is_beat], symbols[is_beat], np.array(unscored_s).reshape(-1, 2))
+
+
+def _skipped_spans(beats_s: Floats) -> list[tuple[float, float]]:
+    intervals_s = np.diff(beats_s)
+    skips = np.flatnonzero(intervals_s > _SKIPPING_INTERVALS * np.percentile(intervals_s, 25))
+    return [(beats_s[i] + TOLERANCE_S, beats_s[i + 1] - TOLERANCE_S) for i in skips]
 
 
 def _flutter_spans(times_s: Floats, symbols: NDArray[np.str_]) -> list[tuple[float, float]]:

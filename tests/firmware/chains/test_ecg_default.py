@@ -3,12 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dicrotic import detect_beats
+from dicrotic import detect_beats, read
 from dicrotic.engines import run_fixed
 from dicrotic.firmware import events
 from dicrotic.firmware.chains import chain_for
-from dicrotic.scoring import match_beats
+from dicrotic.scoring import match_beats, read_labels, score_beats
 from dicrotic.words.beats import beat_positions
+from support.data import DATA, needs_data
 from support.ecg import adc_words, make_ecg, rhythm
 from support.mirror import assert_mirrored, block_sizes, signals
 
@@ -96,6 +97,35 @@ def test_a_noisy_tachycardia_is_not_halved():
 def test_t_waves_taller_than_the_r_waves_are_not_beats():
     samples, truth_s = make_ecg(SINUS * 2, t_gain=4)
     assert_found(detect_beats(samples, 250).times_s, truth_s)
+
+
+@pytest.mark.parametrize("fs_hz", [100, 250, 1000])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_wide_clipped_complexes_are_timed_at_their_middle(fs_hz, sign):
+    clock_s = np.arange(12 * fs_hz) / fs_hz
+    samples = sign * np.minimum(np.exp(-(((clock_s % 0.8 - 0.4) / 0.07) ** 6)), 0.8)
+    samples += 0.05 * np.exp(-(((clock_s % 0.8 - 0.7) / 0.04) ** 2))
+    assert_found(detect_beats(samples, fs_hz).times_s, np.arange(0.4, 12, 0.8), 0.015)
+    assert_mirrored(chain(fs_hz), {"ecg": adc_words(samples)})
+
+
+def test_the_t_waves_of_a_slow_noisy_heart_are_not_beats():
+    samples, truth_s = make_ecg(rhythm(36, 40, "V"), noise=0.06, t_gain=3)
+    assert len(detect_beats(samples, 250, detector="compact")) > 1.5 * len(truth_s)
+    assert len(truth_s) <= len(detect_beats(samples, 250)) <= len(truth_s) + 4
+    assert_mirrored(chain(250), {"ecg": adc_words(samples[:5000])})
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("record", "lead", "annotator", "most_errors"),
+    [("sel42", 0, "q1c", 0), ("sele0116", 1, "atr", 35)],
+)
+def test_clipped_and_slow_records_of_the_qt_database(record, lead, annotator, most_errors):
+    path = DATA / "qtdb" / f"{record}.hea"
+    beats = detect_beats(read(path).channels[lead].samples, 250)
+    score = score_beats(read_labels(path, annotator=annotator), beats.times_s)
+    assert len(score.missed) + len(score.false) <= most_errors
 
 
 def test_an_inverted_lead_gives_the_same_times():

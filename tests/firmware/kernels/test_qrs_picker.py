@@ -17,8 +17,8 @@ bumps = st.lists(
 )
 
 
-def stage(rate_hz=125, span=18):
-    return [Stage("picks", "qrs_picker", (rate_hz, span), side="ecg")]
+def stage(rate_hz=125, span=18, thorough=1):
+    return [Stage("picks", "qrs_picker", (rate_hz, span, thorough), side="ecg")]
 
 
 def spikes(period, count, height):
@@ -36,7 +36,9 @@ def test_mirrors_agree_on_peaks_of_any_size_and_spacing(bumps, rate_hz, span, se
     )
     levels = random.choice([-WIDEST, 0, 77, WIDEST], len(envelope))
     ecg = np.repeat(levels, random.integers(1, 12, len(levels)))[: len(envelope)]
-    assert_mirrored(stage(rate_hz, span), {"envelope": envelope, "ecg": ecg}, sizes)
+    assert_mirrored(
+        stage(rate_hz, span, min(seed % 3, 1)), {"envelope": envelope, "ecg": ecg}, sizes
+    )
 
 
 @pytest.mark.parametrize("period", [2, 13, 39, 61, 700])
@@ -58,13 +60,26 @@ def test_a_step_to_a_rail_is_not_picked_and_a_spike_is():
     assert tick - (picks[tick] & 0xFFFF) / 64 == 92
 
 
+@pytest.mark.parametrize("silence", [100, 2000])
+@pytest.mark.parametrize(("width", "picked"), [(20, True), (27, True), (28, False), (250, False)])
+def test_two_opposite_steps_close_together_are_one_clipped_complex(silence, width, picked):
+    envelope, ecg = np.zeros((2, silence + 400), int)
+    ecg[silence : silence + width] = 9000
+    envelope[[silence + 8, silence + width + 8]] = 5000
+    lanes = {"envelope": envelope, "ecg": ecg}
+    picks = assert_mirrored(stage(), lanes)["picks"]
+    times = [tick - (picks[tick] & 0xFFFF) / 64 for tick in np.flatnonzero(picks)]
+    assert times == pytest.approx([silence + width / 2] * picked, abs=1)
+    assert not assert_mirrored(stage(thorough=0), lanes)["picks"].any()
+
+
 def test_weeks_without_a_beat_leave_no_trace():
     """The age stops growing, so what follows a silence does not depend on its length."""
     envelope = spikes(100, 8, 5000)
     ecg = np.roll(envelope, -8)
 
     def picks_after(silent_blocks):
-        kernel = fixedpoint.create("qrs_picker", (125, 18))
+        kernel = fixedpoint.create("qrs_picker", (125, 18, 1))
         silence = np.zeros(1 << 16, dtype=np.int32)
         for _ in range(silent_blocks):
             kernel.process(silence.copy(), silence)

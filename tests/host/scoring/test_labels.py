@@ -53,3 +53,10 @@ def test_public_sets():
     assert len(pulses.times_s) == 1002
     assert pulses.unscored_s[0] * 300 == pytest.approx([4518, 5938])
     assert not len(read_labels(DATA / "capnobase/0009_8min.mat").unscored_s)
+
+
+def test_beats_that_the_qt_database_left_unmarked_are_unscored(tmp_path):
+    header = annotate(tmp_path, "(N)(N)(N)++++++(N)(N)", "qc")
+    (tmp_path / "r.qc").rename(tmp_path / "r.q1c")
+    score = score_beats(read_labels(header, annotator="q1c"), [2, 3.5, 5, 8, 11, 14, 17, 20])
+    assert (len(score.pairs), score.false.tolist()) == (5, [1])
