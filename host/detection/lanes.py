@@ -96,7 +96,7 @@ def needs_flip(samples: NDArray, fs_hz: float, signal: str, pulse_down: bool | N
     if signal != "ppg":
         return False
     if pulse_down is None:
-        from .polarity import pulse_points_down
+        from ..polarity import pulse_points_down
 
         pulse_down = pulse_points_down(samples, fs_hz)
     return not pulse_down

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arguments import as_samples, finite_runs
-from ..detection.polarity import pulse_points_down
 from ..errors import InputError
+from ..polarity import pulse_points_down
 
 SLOWEST_HZ, FASTEST_HZ = 20, 20_000
 # A level held for longer than this is a probe that came off, not a clipped pulse.
