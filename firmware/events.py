@@ -1,4 +1,4 @@
-"""The kinds of event that a stage can report, and the layout of a beat word.
+"""The kinds of event that a stage can report, and the layouts of beat and state words.
 
 Captures store these numbers, so a kind never changes its meaning.
 """
@@ -21,5 +21,16 @@ LATE = 1 << 21
 # 1 to 5 for the classes N, S, V, F and Q; 0 for no label.
 LABEL_SHIFT = 22
 LABEL_MASK = 7
+# Set by the stage "screened" while the channel is not usable.
+UNUSABLE = 1 << 25
 # Keeps a beat of age zero apart from no beat.
 PRESENT = 1 << 29
+
+# A SIGNAL_STATE word: PRESENT, one of these, and under AGE_MASK the whole samples since it began.
+USABLE = 0
+NOISY = 1
+CLIPPED = 2
+LEAD_OFF = 3
+NO_FINGER = 4
+STATE_SHIFT = 20
+STATE_MASK = 7

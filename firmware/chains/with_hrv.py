@@ -22,9 +22,10 @@ def stages(setup: dict, stages: "list[Stage]") -> "list[Stage]":
     length = setup.get("hrv_intervals", WINDOW_INTERVALS)
     if not WINDOW_LIMITS[0] <= length <= WINDOW_LIMITS[1]:
         raise ValueError("hrv_intervals must be from 9 to 256")
-    beats = [stage.name for stage in stages].index("beats")
-    stride = route(stages, LANES[setup["signal"]])[beats].stride
+    names = [stage.name for stage in stages]
+    beats = "screened" if "screened" in names else "beats"
+    stride = route(stages, LANES[setup["signal"]])[names.index(beats)].stride
     return stages + [
-        Stage("intervals", "beat_intervals", (setup["fs_hz"], stride), source="beats"),
+        Stage("intervals", "beat_intervals", (setup["fs_hz"], stride), source=beats),
         Stage("hrv", "hrv_window", (setup["fs_hz"], length), reports=events.HRV),
     ]
