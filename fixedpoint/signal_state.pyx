@@ -42,16 +42,16 @@ cdef enum:
 cdef dispatched _extremes(
     const int32_t* samples, Py_ssize_t length, Py_ssize_t frames, int32_t* lows, int32_t* highs
 ) noexcept nogil:
-    """Give each frame's range. A last vector that overlaps the one before saves a scalar tail."""
-    cdef Py_ssize_t frame, i, whole = length // LANES * LANES
+    """Give each frame's range, from two halves that overlap so as to fill whole vectors."""
+    cdef Py_ssize_t half = min((length + 2 * LANES - 1) // (2 * LANES) * LANES, length), frame, i
+    cdef const int32_t* others
     cdef int32_t low, high
     for frame in range(frames):
         low = high = samples[0]
-        for i in range(whole if whole else length):
-            low, high = min(low, samples[i]), max(high, samples[i])
-        if whole:
-            for i in range(LANES):
-                low, high = min(low, samples[length - LANES + i]), max(high, samples[length - LANES + i])
+        others = samples + length - half
+        for i in range(half):
+            low = min(low, min(samples[i], others[i]))
+            high = max(high, max(samples[i], others[i]))
         lows[frame], highs[frame] = low, high
         samples += length
     return frames
@@ -84,7 +84,7 @@ cdef class SignalState(Kernel):
     cdef readonly int64_t reports
     cdef bint is_ecg
     cdef int64_t second, stride, group, frame, history, dark, saturated
-    # The samples before the tile, then the tile's first; and the tile itself, which starts at `clock`.
+    # `seam` holds the samples before the tile, then its first ones. The tile starts at `clock`.
     cdef int32_t* seam
     cdef const int32_t* tile
     cdef int32_t* lows
@@ -97,16 +97,16 @@ cdef class SignalState(Kernel):
     cdef int state, oldest
 
     def __cinit__(self, bint is_ecg, int fs_hz, int stride, int dark, int saturated):
-        if not 25 <= fs_hz <= 1000 or not 1 <= 10 * stride <= fs_hz:
-            raise ValueError("a signal state needs 25 to 1000 Hz, and ten outputs a second")
+        if not 25 <= fs_hz <= 1000 or not 1 <= stride <= 10000:
+            raise ValueError("a signal state needs 25 to 1000 Hz, and a stride of 1 to 10000")
         self.is_ecg, self.second, self.stride = is_ecg, fs_hz, stride
         self.dark, self.saturated = dark, saturated
         self.group = (fs_hz + 12) // 25
         self.frame = FRAME_GROUPS * self.group
         self.history = (KEPT_GROUPS + 1) * self.group
         self.seam = self.zeros(2 * self.history)
-        self.lows = self.zeros(TILE_OUTPUTS + 2)
-        self.highs = self.zeros(TILE_OUTPUTS + 2)
+        self.lows = self.zeros(TILE_OUTPUTS * stride // self.frame + 3)
+        self.highs = self.zeros(TILE_OUTPUTS * stride // self.frame + 3)
         self.last_beat = self.last_calm = self.last_fault = -1
 
     cdef Py_ssize_t side_length(self, Py_ssize_t count) noexcept:
@@ -114,6 +114,7 @@ cdef class SignalState(Kernel):
 
     cdef Py_ssize_t run(self, int32_t* block, const int32_t* side, Py_ssize_t count) noexcept nogil:
         cdef Py_ssize_t start = 0, made = 0, size, outputs, head
+        cdef const int32_t* kept
         while start < count:
             size = min(count - start, TILE_OUTPUTS * self.stride)
             outputs = (self.clock % self.stride + size) // self.stride
@@ -122,7 +123,8 @@ cdef class SignalState(Kernel):
             memcpy(self.seam + self.history, self.tile, head * sizeof(int32_t))
             if outputs:
                 self.decide(side + made, outputs, size)
-            memmove(self.seam, self.at(self.clock + size - self.history), self.history * sizeof(int32_t))
+            kept = self.at(self.clock + size - self.history)
+            memmove(self.seam, kept, self.history * sizeof(int32_t))
             memcpy(block + made, self.outputs, outputs * sizeof(int32_t))
             self.clock += size
             start, made = start + size, made + outputs
@@ -137,21 +139,23 @@ cdef class SignalState(Kernel):
         cdef int64_t first_now = self.clock - self.clock % self.stride + self.stride - 1
         cdef int64_t first_start = (self.clock // self.frame - 1) * self.frame
         cdef Py_ssize_t frames = (self.clock + size - first_start) // self.frame, k
-        for k in range(min(frames, 2)):
-            _extremes(self.at(first_start + k * self.frame), self.frame, 1, self.lows + k, self.highs + k)
+        cdef const int32_t* later
+        # The first two frames begin before the tile.
+        _extremes(self.at(first_start), self.frame, min(frames, 2), self.lows, self.highs)
         if frames > 2:
-            _extremes(self.at(first_start + 2 * self.frame), self.frame, frames - 2, self.lows + 2, self.highs + 2)
+            later = self.at(first_start + 2 * self.frame)
+            _extremes(later, self.frame, frames - 2, self.lows + 2, self.highs + 2)
         _find_words(beats, count, self.places)
         memset(self.outputs, 0, count * sizeof(int32_t))
 
         cdef const int32_t* beat = self.places
         cdef int64_t end, now
-        cdef int32_t i
+        cdef int32_t i = 0, stride = self.stride
         for k in range(frames):
             end = first_start + (k + 1) * self.frame
             if end <= self.checked_until:
                 continue
-            i = max(<int32_t> (end - first_now + self.stride - 2), 0) // <int32_t> self.stride
+            i = max(i, <int32_t> (end - first_now + stride - 2) // stride)
             while beat[0] <= i and beat[0] < count:
                 self.give(beat[0], self.on_beat(first_now + beat[0] * self.stride, beats[beat[0]]))
                 i += beat[0] == i
@@ -175,7 +179,9 @@ cdef class SignalState(Kernel):
         self.state = state
         return PRESENT | state << STATE_SHIFT | <int32_t> min(age, OLDEST_S * self.second)
 
-    cdef inline int32_t on_frame(self, int64_t now, int64_t end, int32_t low, int32_t high) noexcept nogil:
+    cdef inline int32_t on_frame(
+        self, int64_t now, int64_t end, int32_t low, int32_t high
+    ) noexcept nogil:
         cdef int64_t swing = high - low, frames_back
         cdef int64_t silent_from = max(self.last_beat, self.last_fault) + 1
         cdef int fault = USABLE
@@ -213,7 +219,7 @@ cdef class SignalState(Kernel):
         return self.enter(fault, now - began)
 
     cdef int64_t ecg_evidence(self, int64_t now, int64_t time, bint early) noexcept nogil:
-        cdef int64_t start = (time // self.group - 8) * self.group
+        cdef int64_t start = time - time % self.group - 8 * self.group
         if now + 1 - start >= self.history or time - 9 * self.group < self.last_fault:
             return -CLEAN
         cdef const int32_t* samples = self.at(start)
@@ -225,7 +231,8 @@ cdef class SignalState(Kernel):
             third += samples[2 * width + i]
         cdef int64_t a, b, c, mismatch = PRESENT if self.height else 0
         for i in range(3):
-            a, b, c = first - self.levels[i][0], second - self.levels[i][1], third - self.levels[i][2]
+            a, b = first - self.levels[i][0], second - self.levels[i][1]
+            c = third - self.levels[i][2]
             mismatch = min(mismatch, max(a, b, c) - min(a, b, c) + llabs(c) // 4)
         self.levels[self.oldest][0] = first
         self.levels[self.oldest][1] = second
@@ -246,9 +253,9 @@ cdef class SignalState(Kernel):
         if time <= before:
             return 0
         cdef int64_t interval = min(time - before, SILENCE_S * self.second)
-        cdef bint doubtful = word & DOUBTFUL != 0
+        cdef bint doubtful = word & DOUBTFUL != 0, early = 5 * interval < 4 * self.interval
         if self.is_ecg:
-            evidence = self.ecg_evidence(now, time, 5 * interval < 4 * self.interval and not doubtful)
+            evidence = self.ecg_evidence(now, time, early and not doubtful)
             evidence = max(evidence, DOUBT) if doubtful else evidence
         elif doubtful:
             evidence = CLEAN if 4 * llabs(interval - self.interval) > self.interval else -CLEAN

@@ -13,10 +13,12 @@ from ..recording import Channel
 from .catalogue import module_name, offline_detector
 from .lanes import Scale, needs_flip, survey
 from .reasons import why_no_beats
-from .runs import FixedRun, FloatRun, OfflineRun, Run
+from .resampling import RateChange, rate_change
+from .runs import FixedRun, FloatRun, OfflineRun, ResampledRun, Run
 from .segments import Segmenter
+from .watch import dark_word
 
-_ENGINES: dict[str, Callable[[str, str, int], Run]] = {"fixed": FixedRun, "float": FloatRun}
+_ENGINES: dict[str, Callable[[str, str, int, int], Run]] = {"fixed": FixedRun, "float": FloatRun}
 
 
 def detect_beats(
@@ -28,22 +30,23 @@ def detect_beats(
     engine: str = "fixed",
     pulse_down: bool | None = None,
 ) -> Beats:
-    """Find the heartbeats in one channel of ECG (100 to 1000 Hz) or PPG (25 to 1000 Hz).
+    """Find the heartbeats in one channel of ECG (50 Hz to 16 kHz) or PPG (10 Hz to 16 kHz).
 
     The samples may have any unit and offset. NaN marks a gap, after which the detector starts
     afresh. `engine` is "fixed" for the board's integer kernels or "float" for their float64
     twins. `pulse_down` says whether a PPG falls in systole; None infers it from the pulse shape.
     """
     signal = str(signal).lower()
-    new_run = _run_maker(fs_hz, signal, detector, engine)
-    array = as_samples(samples)
+    array, change = as_samples(samples), rate_change(fs_hz, signal)
+    new_run = run_maker(change, signal, detector, engine)
     found = survey(array)
     scale = Scale(signal, found.low, found.high, needs_flip(array, fs_hz, signal, pulse_down))
-    segmenter = Segmenter(new_run, scale, float(fs_hz))
+    segmenter = Segmenter(partial(new_run, dark_word(array, fs_hz, scale)), scale, change.fs_hz)
     segmenter.push(array, found.has_gaps)
     segmenter.finish()
     beats = segmenter.take()
-    return beats if len(beats) else replace(beats, reason=why_no_beats(array, fs_hz, signal))
+    reason = None if len(beats) else why_no_beats(array, fs_hz, signal)
+    return replace(beats, good=beats.good & beats.usable, reason=reason, notes=change.notes)
 
 
 def channel_beats(channel: Channel, detector: str = "default", engine: str = "fixed") -> Beats:
@@ -60,10 +63,16 @@ def channel_beats(channel: Channel, detector: str = "default", engine: str = "fi
     )
 
 
-def _run_maker(fs_hz: float, signal: str, detector: str, engine: str) -> Callable[[], Run]:
-    rate_hz = chain_rate(fs_hz, signal)
+def run_maker(change: RateChange, signal: str, detector: str, engine: str) -> Callable[[int], Run]:
+    """Check the choices, and give what starts a run from the word below which light is dark."""
+    rate_hz = chain_rate(change.kernel_fs_hz, signal)
     if engine not in _ENGINES:
         raise InputError(f"There is no engine {engine!r}; choose fixed or float.")
+    new_run: Callable[[int], Run]
     if detect := offline_detector(signal, detector):
-        return partial(OfflineRun, detect, signal, float(fs_hz))
-    return partial(_ENGINES[engine], signal, module_name(signal, detector), rate_hz)
+        new_run = partial(OfflineRun, detect, signal, change.kernel_fs_hz, rate_hz)
+    else:
+        new_run = partial(_ENGINES[engine], signal, module_name(signal, detector), rate_hz)
+    if change.needed:
+        return lambda dark: ResampledRun(new_run(dark), signal, change)
+    return new_run

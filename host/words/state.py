@@ -2,6 +2,9 @@
 
 from typing import NamedTuple, get_args
 
+import numpy as np
+
+from ..arrays import Words
 from ..beats import State
 from ..firmware import events
 
@@ -9,8 +12,16 @@ from ..firmware import events
 _STATES: tuple[State, ...] = get_args(State)
 
 
+class Change(NamedTuple):
+    """A new state, with the sample at which it was decided and the one at which it began."""
+
+    known_at: float
+    began: float
+    state: State
+
+
 class Span(NamedTuple):
-    """An unusable stretch, in samples."""
+    """An unusable stretch, in the unit of the history that holds it."""
 
     start: float
     end: float
@@ -21,6 +32,16 @@ def decode_state(word: int) -> tuple[State, int]:
     """Give the state of an `events.SIGNAL_STATE` word, and how many samples ago it began."""
     code = word >> events.STATE_SHIFT & events.STATE_MASK
     return _STATES[code] if code < len(_STATES) else "noisy", word & events.AGE_MASK
+
+
+def state_changes(output: Words, stride: int, first_output: int = 0) -> list[Change]:
+    """Read the output of the stage "state"."""
+    changes = []
+    for place in np.flatnonzero(output != 0).tolist():
+        state, age = decode_state(int(output[place]))
+        known_at = (first_output + place + 1) * stride - 1
+        changes.append(Change(known_at, known_at - age, state))
+    return changes
 
 
 class StateHistory:

@@ -99,8 +99,8 @@ def test_no_beats_come_with_a_reason(signal, samples, cause):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"fs_hz": 50}, "100 to 1000 Hz"),
-        ({"fs_hz": 2000, "signal": "ppg"}, "25 to 1000 Hz"),
+        ({"fs_hz": 40}, "50 to 16000 Hz"),
+        ({"fs_hz": 20_000, "signal": "ppg"}, "10 to 16000 Hz"),
         ({"fs_hz": np.nan}, "not nan Hz"),
         ({"fs_hz": "fast"}, "not a number"),
         ({"signal": "eeg"}, "ecg or ppg"),
