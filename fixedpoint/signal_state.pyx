@@ -31,6 +31,7 @@ cdef enum:
     CLEAN = 16
     WORST = 24
     DOUBT = 4
+    STUMBLE = 8
     NOISY_SCORE = 40
     MOST_SCORE = 46
     SCORE_PER_HEIGHT = 80
@@ -59,18 +60,23 @@ cdef dispatched _extremes(
 
 cdef dispatched _find_words(const int32_t* words, Py_ssize_t count, int32_t* places) noexcept nogil:
     """List where the words are not zero, and end the list with `count`."""
-    cdef Py_ssize_t start = 0, found = 0, i
-    cdef int32_t any_word
+    cdef Py_ssize_t start = 0, found = 0
+    cdef int32_t size, seen, total, i
     while start < count:
-        any_word = start + LANES > count
-        if not any_word:
-            for i in range(LANES):
-                any_word |= words[start + i]
-        if any_word:
-            for i in range(start, min(start + LANES, count)):
-                places[found] = i
-                found += words[i] != 0
-        start += LANES
+        # Most pieces hold one word at most, whose place is then the sum of the places.
+        size = min(2 * LANES, count - start)
+        seen = total = 0
+        for i in range(size):
+            seen += words[start + i] != 0
+            total += i if words[start + i] else 0
+        places[found] = start + total
+        if seen > 1:
+            for i in range(size):
+                places[found] = start + i
+                found += words[start + i] != 0
+        else:
+            found += seen
+        start += size
     places[found] = count
     return found
 
@@ -92,7 +98,7 @@ cdef class SignalState(Kernel):
     cdef int32_t outputs[TILE_OUTPUTS]
     cdef int32_t places[TILE_OUTPUTS + 1]
     cdef int64_t clock, checked_until, last_beat, last_calm, last_fault, interval
-    cdef int64_t stuck_run, flat_run, loud, score, height, tallest, baseline
+    cdef int64_t stuck_run, flat_run, rail_run, loud, score, height, tallest, baseline
     cdef int64_t levels[3][3]
     cdef int state, oldest
 
@@ -183,7 +189,8 @@ cdef class SignalState(Kernel):
         self, int64_t now, int64_t end, int32_t low, int32_t high
     ) noexcept nogil:
         cdef int64_t swing = high - low, frames_back
-        cdef int64_t silent_from = max(self.last_beat, self.last_fault) + 1
+        cdef int64_t silent_from = max(self.last_beat, self.last_fault) - 1
+        cdef bint overdue = now - silent_from - 1 > SILENCE_S * self.second
         cdef int fault = USABLE
         cdef bint stuck = low >= self.saturated
         if self.is_ecg:
@@ -193,6 +200,7 @@ cdef class SignalState(Kernel):
             )
         self.stuck_run = self.stuck_run + 1 if stuck else 0
         self.flat_run = self.flat_run + 1 if swing == 0 else 0
+        self.rail_run = self.rail_run + 1 if _at_rail(low) and _at_rail(high) else 0
         self.tallest = max(self.tallest, swing)
         self.loud = min(max(self.loud + 2 * (2 * swing >= self.height) - 1, 0), FLAT_FRAMES)
         frames_back = min(max(self.stuck_run, 1), FLAT_FRAMES) + 1
@@ -209,10 +217,12 @@ cdef class SignalState(Kernel):
             fault, frames_back = LEAD_OFF if self.is_ecg else NO_FINGER, FLAT_FRAMES + 1
         cdef int64_t began = end - frames_back * self.frame
         if not fault:
-            if now - silent_from < SILENCE_S * self.second or self.loud < LOUD_FRAMES:
+            if self.loud < LOUD_FRAMES:
                 return 0
-            if not (self.is_ecg and _at_rail(low) and _at_rail(high)):
-                return self.enter(NOISY, now - silent_from)
+            if not (self.is_ecg and self.rail_run >= FLAT_FRAMES):
+                return self.enter(NOISY, now - silent_from) if overdue else 0
+            if not overdue and self.state != LEAD_OFF:
+                return 0
             fault, began = LEAD_OFF, silent_from
         self.last_fault = end + self.frame
         self.score = self.tallest = 0
@@ -257,19 +267,21 @@ cdef class SignalState(Kernel):
         if self.is_ecg:
             evidence = self.ecg_evidence(now, time, early and not doubtful)
             evidence = max(evidence, DOUBT) if doubtful else evidence
-        elif doubtful:
-            evidence = CLEAN if 4 * llabs(interval - self.interval) > self.interval else -CLEAN
         else:
-            evidence = -MOST_SCORE
+            evidence = -CLEAN if doubtful else -MOST_SCORE
+        if doubtful and 4 * llabs(interval - self.interval) > self.interval > 0:
+            evidence = max(evidence, STUMBLE)
+        cdef bint was_calm = self.score == 0
         self.score = min(max(self.score + evidence, 0), MOST_SCORE)
-        self.interval, self.last_beat, self.loud = interval, time, 0
+        self.interval = interval if self.last_beat > self.last_fault else 0
+        self.last_beat, self.loud = time, 0
         if self.score >= NOISY_SCORE:
             before = max(self.last_calm, self.last_fault, time - SILENCE_S * self.second)
             return self.enter(NOISY, now - before - 1)
         if self.score == 0:
             self.last_calm = time
-        elif self.state == NOISY:
+        elif self.state == NOISY and not was_calm:
             return 0
         if time - before > SLOWEST_INTERVAL_S * self.second:
             return self.enter(USABLE, now - time + 1)
-        return self.enter(USABLE, now - before - 1)
+        return self.enter(USABLE, now - before + 1)

@@ -40,10 +40,12 @@ _RAIL_COUNTS = const(4096)
 _TOP_COUNTS = const(65535)
 
 # A clean beat takes _CLEAN from the score. No single beat reaches _NOISY_SCORE, so one odd
-# complex is never noise, and three clean beats always end it.
+# complex is never noise, and three clean beats always end it. Of doubtful beats, five out of
+# rhythm (_STUMBLE) are noise, and so are ten of any kind (_DOUBT) in an ECG.
 _CLEAN = const(16)
 _WORST = const(24)
 _DOUBT = const(4)
+_STUMBLE = const(8)
 _NOISY_SCORE = const(40)
 _MOST_SCORE = const(46)
 # A baseline that differs by a fifth of the QRS height scores zero. More here finds gentler motion,
@@ -70,20 +72,22 @@ _FRAME_HIGH = const(14)
 _STATE = const(15)
 _STUCK_RUN = const(16)
 _FLAT_RUN = const(17)
-_LOUD = const(18)
-_SCORE = const(19)
-_INTERVAL = const(20)
+_RAIL_RUN = const(18)
+_LOUD = const(19)
+_SCORE = const(20)
+# The last interval between two beats, or 0.
+_INTERVAL = const(21)
 # The QRS height, or 0 while unknown; the largest swing since the last beat; the level before it.
-_HEIGHT = const(21)
-_TALLEST = const(22)
-_BASELINE = const(23)
+_HEIGHT = const(22)
+_TALLEST = const(23)
+_BASELINE = const(24)
 # Three times: the last beat, the last beat with a score of zero, and the end of the last fault.
-_LAST_BEAT = const(24)
-_LAST_CALM = const(25)
-_LAST_FAULT = const(26)
+_LAST_BEAT = const(25)
+_LAST_CALM = const(26)
+_LAST_FAULT = const(27)
 # Three levels before each of the last three beats, the newest first.
-_LEVELS = const(27)
-_RING = const(36)
+_LEVELS = const(28)
+_RING = const(37)
 
 
 def signal_state_state(is_ecg: int, fs_hz: int, stride: int, dark: int, saturated: int) -> ptr32:
@@ -171,11 +175,15 @@ def _on_frame(state: ptr32, now: int) -> int:
     elif state[_LOUD]:
         state[_LOUD] -= 1
     silence = now - int(_most(state[_LAST_BEAT], state[_LAST_FAULT]))
-    if not fault and silence > state[_SECOND] * _SILENCE_S and state[_LOUD] >= _LOUD_FRAMES:
-        age = silence - 1
-        if not (is_ecg and int(_at_rail(low)) and int(_at_rail(high))):
+    overdue = 1 if silence > state[_SECOND] * _SILENCE_S else 0
+    railed = int(_count_run(state, _RAIL_RUN, is_ecg & int(_at_rail(low)) & int(_at_rail(high))))
+    if not fault and state[_LOUD] >= _LOUD_FRAMES:
+        # The last beat is included, since it may have been the fault's own edge.
+        age = silence + 1
+        if railed == _FLAT_FRAMES and (overdue or state[_STATE] == _LEAD_OFF):
+            fault = _LEAD_OFF
+        elif overdue:
             return int(_enter(state, _NOISY, age))
-        fault = _LEAD_OFF
     if not fault:
         return 0
     # The way back may fill the next frame.
@@ -239,6 +247,23 @@ def _ecg_evidence(state: ptr32, time: int, early: int) -> int:
 
 
 @micropython.viper
+def _evidence(state: ptr32, time: int, interval: int, doubtful: int) -> int:
+    """Say what a beat adds to the score of noise."""
+    last = state[_INTERVAL]
+    if state[_IS_ECG]:
+        early = 1 if interval * 5 < last * 4 and not doubtful else 0
+        evidence = int(_ecg_evidence(state, time, early))
+        if doubtful:
+            evidence = int(_most(evidence, _DOUBT))
+    else:
+        # A doubtful pulse that keeps its rhythm still gives a rate.
+        evidence = 0 - (_CLEAN if doubtful else _MOST_SCORE)
+    if doubtful and last and int(_most(interval - last, last - interval)) * 4 > last:
+        return int(_most(evidence, _STUMBLE))
+    return evidence
+
+
+@micropython.viper
 def _on_beat(state: ptr32, now: int, word: int) -> int:
     second = state[_SECOND]
     age = int(_least((word & _AGE_MASK) >> 6, second * _OLDEST_S))
@@ -247,22 +272,11 @@ def _on_beat(state: ptr32, now: int, word: int) -> int:
         return 0
     since = time - int(_most(state[_LAST_BEAT], state[_LAST_FAULT]))
     interval = int(_least(since, second * _SILENCE_S))
-    change = interval - state[_INTERVAL]
-    if state[_IS_ECG]:
-        early = 1 if change * 5 + state[_INTERVAL] < 0 and not word & _DOUBTFUL else 0
-        evidence = int(_ecg_evidence(state, time, early))
-        if word & _DOUBTFUL:
-            evidence = int(_most(evidence, _DOUBT))
-    elif not word & _DOUBTFUL:
-        evidence = 0 - _MOST_SCORE
-    elif int(_most(change, 0 - change)) * 4 > state[_INTERVAL]:
-        evidence = _CLEAN
-    else:
-        # A doubtful pulse that keeps its rhythm still gives a rate.
-        evidence = 0 - _CLEAN
-    score = int(_least(int(_most(state[_SCORE] + evidence, 0)), _MOST_SCORE))
+    before = state[_SCORE]
+    evidence = int(_evidence(state, time, interval, word & _DOUBTFUL))
+    score = int(_least(int(_most(before + evidence, 0)), _MOST_SCORE))
     state[_SCORE] = score
-    state[_INTERVAL] = interval
+    state[_INTERVAL] = interval if state[_LAST_BEAT] > state[_LAST_FAULT] else 0
     state[_LAST_BEAT] = time
     state[_LOUD] = 0
     if score >= _NOISY_SCORE:
@@ -270,11 +284,11 @@ def _on_beat(state: ptr32, now: int, word: int) -> int:
         return int(_enter(state, _NOISY, age + int(_least(time - calm, second * _SILENCE_S)) - 1))
     if score == 0:
         state[_LAST_CALM] = time
-    elif state[_STATE] == _NOISY:
+    elif before and state[_STATE] == _NOISY:
         return 0
     if since > second * _SLOWEST_INTERVAL_S:
         return int(_enter(state, _USABLE, age + 1))
-    return int(_enter(state, _USABLE, age + since - 1))
+    return int(_enter(state, _USABLE, age + since + 1))
 
 
 @micropython.viper
@@ -297,7 +311,7 @@ def signal_state(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
     """Give one output for each beat word in `side`: a state word at each change, else 0.
 
     A state word says how long ago the state began, and overrules what was said of that time.
-    Input: a raw lane at 25 to 1000 Hz, with STRIDE at most a tenth of a second. Headroom: a level
+    Input: a raw lane at 25 to 1000 Hz, with several beat words to a frame. Headroom: a level
     sums 80 samples, and a mismatch stays below 2**26. Rounding: shifts and divisions floor.
     Delay: 0.5 to 1.2 s for a stuck or dark signal, 2 s for a flat one, two beats or 3 s for noise.
     """

@@ -9,6 +9,7 @@ from types import ModuleType
 from ..arrays import Floats
 from ..errors import InputError
 from ..firmware import chains
+from ..type_checks import WrongTypeError
 from . import offline
 
 
@@ -20,6 +21,8 @@ def _names(package: ModuleType, signal: str) -> tuple[str, ...]:
 
 def detector_names(signal: str) -> list[str]:
     """List a signal's detectors as the command line spells them."""
+    if not isinstance(signal, str):
+        raise WrongTypeError(f'The signal cannot be {type(signal).__name__}; pass "ecg" or "ppg".')
     return sorted(n.replace("_", "-") for n in _names(chains, signal) + _names(offline, signal))
 
 

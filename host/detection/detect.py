@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from os import PathLike
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import as_samples, chain_rate
 from ..beats import Beats
 from ..errors import InputError
-from ..recording import Channel
+from ..recording import Channel, Recording
+from ..type_checks import WrongTypeError
 from .catalogue import module_name, offline_detector
 from .lanes import Scale, needs_flip, survey
 from .reasons import why_no_beats
@@ -37,6 +40,8 @@ def detect_beats(
     twins. `pulse_down` says whether a PPG falls in systole; None infers it from the pulse shape.
     """
     signal = str(signal).lower()
+    _refuse_containers(samples)
+    check_polarity(pulse_down)
     array, change = as_samples(samples), rate_change(fs_hz, signal)
     new_run = run_maker(change, signal, detector, engine)
     found = survey(array)
@@ -51,6 +56,8 @@ def detect_beats(
 
 def channel_beats(channel: Channel, detector: str = "default", engine: str = "fixed") -> Beats:
     """Find the heartbeats in a channel of a recording. Pressure is read as an upright pulse."""
+    if isinstance(channel, Recording):
+        raise WrongTypeError("This is a whole recording; pass a Channel, as recording.select().")
     if channel.signal is None:
         raise InputError(f"Channel {channel.name} could be ECG or PPG; say which with --signal.")
     return detect_beats(
@@ -66,7 +73,7 @@ def channel_beats(channel: Channel, detector: str = "default", engine: str = "fi
 def run_maker(change: RateChange, signal: str, detector: str, engine: str) -> Callable[[int], Run]:
     """Check the choices, and give what starts a run from the word below which light is dark."""
     rate_hz = chain_rate(change.kernel_fs_hz, signal)
-    if engine not in _ENGINES:
+    if str(engine) not in _ENGINES:
         raise InputError(f"There is no engine {engine!r}; choose fixed or float.")
     new_run: Callable[[int], Run]
     if detect := offline_detector(signal, detector):
@@ -76,3 +83,20 @@ def run_maker(change: RateChange, signal: str, detector: str, engine: str) -> Ca
     if change.needed:
         return lambda dark: ResampledRun(new_run(dark), signal, change)
     return new_run
+
+
+def check_polarity(pulse_down: object) -> None:
+    """Refuse what would pass for True unnoticed, such as the text "no"."""
+    if pulse_down is not None and not isinstance(pulse_down, int | np.integer | np.bool_):
+        kind = type(pulse_down).__name__
+        raise WrongTypeError(f"pulse_down cannot be {kind}; pass True, False or None.")
+
+
+def _refuse_containers(samples: object) -> None:
+    if isinstance(samples, str | PathLike):
+        raise WrongTypeError("This is a path, not samples; open it with dicrotic.read first.")
+    if isinstance(samples, Channel | Recording):
+        raise WrongTypeError(
+            f"This is a {type(samples).__name__}, not samples; "
+            "pass a channel to dicrotic.detection.channel_beats, or its samples here."
+        )

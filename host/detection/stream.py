@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from ..arguments import as_samples
 from ..beats import Beats, State
 from ..errors import InputError
+from ..type_checks import WrongTypeError
 from .catalogue import offline_detector
-from .detect import run_maker
+from .detect import check_polarity, run_maker
 from .lanes import Scale
 from .resampling import rate_change
 from .segments import Segmenter
@@ -38,7 +39,11 @@ class BeatStream:
     ) -> None:
         signal = str(signal).lower()
         change = rate_change(fs_hz, signal)
-        low, high = map(float, limits)
+        check_polarity(pulse_down)
+        try:
+            low, high = map(float, limits)
+        except (TypeError, ValueError) as error:
+            raise WrongTypeError("The limits are not two numbers; give (low, high).") from error
         if not 0 < high - low < math.inf:
             raise InputError(f"The limits {limits} span no range; give them as (low, high).")
         if offline_detector(signal, detector):

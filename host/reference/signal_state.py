@@ -12,7 +12,8 @@ _FRAME_GROUPS, _KEPT_GROUPS = 6, 32
 _SATURATED_FRAMES, _STUCK_FRAMES, _FLAT_FRAMES, _LOUD_FRAMES = 3, 4, 8, 6
 _SILENCE_S, _SLOWEST_INTERVAL_S, _OLDEST_S = 3, 2, 12
 _BETWEEN_RAILS = (4096, 65535 - 4096)
-_CLEAN, _WORST, _DOUBT, _NOISY_SCORE, _MOST_SCORE, _SCORE_PER_HEIGHT = 16, 24, 4, 40, 46, 80
+_CLEAN, _WORST, _DOUBT, _STUMBLE = 16, 24, 4, 8
+_NOISY_SCORE, _MOST_SCORE, _SCORE_PER_HEIGHT = 40, 46, 80
 
 # A state and the sample at which it began, or None for no news.
 _Verdict = tuple[int, int] | None
@@ -25,7 +26,7 @@ class _Judge:
         self.group = (fs_hz + 12) // 25
         self.frame = _FRAME_GROUPS * self.group
         self.state = USABLE
-        self.stuck_run = self.flat_run = self.loud = self.interval = 0
+        self.stuck_run = self.flat_run = self.rail_run = self.loud = self.interval = 0
         self.score = self.height = self.tallest = self.baseline = 0.0
         self.last_beat = self.last_calm = self.last_fault = -1
         self.levels: deque[Floats] = deque(maxlen=3)
@@ -36,14 +37,17 @@ class _Judge:
         self.tallest = max(self.tallest, high - low)
         step = 1 if high - low >= self.height / 2 else -1
         self.loud = min(max(self.loud + step, 0), _FLAT_FRAMES)
+        inside = any(_BETWEEN_RAILS[0] <= level <= _BETWEEN_RAILS[1] for level in (low, high))
+        self.rail_run = 0 if inside or not self.is_ecg else self.rail_run + 1
         fault, frames = self._fault(low, high)
         began = end - (frames + 1) * self.frame
         if not fault:
-            began = max(self.last_beat, self.last_fault) + 1
-            if now - began < _SILENCE_S * self.fs_hz or self.loud < _LOUD_FRAMES:
+            began = max(self.last_beat, self.last_fault) - 1
+            overdue = now - began - 1 > _SILENCE_S * self.fs_hz
+            railed = self.rail_run >= _FLAT_FRAMES
+            if self.loud < _LOUD_FRAMES or not (overdue or (railed and self.state == LEAD_OFF)):
                 return None
-            inside = (_BETWEEN_RAILS[0] <= level <= _BETWEEN_RAILS[1] for level in (low, high))
-            if not self.is_ecg or any(inside):
+            if not railed:
                 return NOISY, began
         self.last_fault = end + self.frame
         self.score = self.tallest = 0
@@ -72,16 +76,20 @@ class _Judge:
         if time <= before:
             return None
         interval = min(time - before, _SILENCE_S * self.fs_hz)
-        evidence = self._evidence(now, time, interval, bool(word & events.DOUBTFUL))
+        doubtful, was_calm = bool(word & events.DOUBTFUL), self.score == 0
+        evidence = self._evidence(now, time, interval, doubtful)
+        if doubtful and abs(interval - self.interval) > self.interval / 4 > 0:
+            evidence = max(evidence, _STUMBLE)
         self.score = min(max(self.score + evidence, 0), _MOST_SCORE)
-        self.interval, self.last_beat, self.loud = interval, time, 0
+        self.interval = interval if self.last_beat > self.last_fault else 0
+        self.last_beat, self.loud = time, 0
         if self.score >= _NOISY_SCORE:
             return NOISY, max(self.last_calm, self.last_fault, time - _SILENCE_S * self.fs_hz) + 1
         if self.score == 0:
             self.last_calm = time
-        elif self.state == NOISY:
+        elif self.state == NOISY and not was_calm:
             return None
-        return USABLE, time - 1 if time - before > _SLOWEST_INTERVAL_S * self.fs_hz else before + 1
+        return USABLE, time - 1 if time - before > _SLOWEST_INTERVAL_S * self.fs_hz else before - 1
 
     def _evidence(self, now: int, time: int, interval: int, doubtful: bool) -> float:
         if self.is_ecg:
@@ -89,9 +97,7 @@ class _Judge:
             if doubtful:
                 return max(evidence, _DOUBT)
             return min(evidence, 0) if 5 * interval < 4 * self.interval else evidence
-        if not doubtful:
-            return -_MOST_SCORE
-        return _CLEAN if abs(interval - self.interval) > self.interval / 4 else -_CLEAN
+        return -_CLEAN if doubtful else -_MOST_SCORE
 
     def _mismatch(self, now: int, time: int) -> float:
         """Say, in QRS heights, how far the baseline before a beat is from the last three."""

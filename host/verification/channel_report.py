@@ -1,7 +1,5 @@
 """Sum up what a checker saw on one channel."""
 
-import numpy as np
-
 from ..comparison.distance import Distance, chain_distance
 from ..engines import run_fixed, run_float
 from ..firmware.chains import LANES
@@ -14,7 +12,6 @@ def channel_report(checker: Checker, channel: str) -> ChannelReport:
     """Sum up one sampled channel."""
     track, mirror = checker.timeline.tracks[channel], checker.mirrors[channel]
     beats = checker.beat_logs[channel].beats(track)
-    intervals_s = beats.intervals_s[beats.intervals_s > 0]
     last, first = checker.last_checked.get(channel), checker.excerpt_start.get(channel)
     return ChannelReport(
         fs_hz=track.nominal_fs_hz,
@@ -24,7 +21,7 @@ def channel_report(checker: Checker, channel: str) -> ChannelReport:
         checked_until_s=track.time_s(last, len(last.block) - 1) if last else 0.0,
         stages=tuple(stage.name for stage in mirror.stages),
         beats=beats,
-        heart_rate_bpm=60 / float(np.mean(intervals_s)) if len(intervals_s) else None,
+        heart_rate_bpm=beats.heart_rate_bpm,
         gaps_s=tuple(track.gaps_s()),
         distance=_distance(mirror, track.nominal_fs_hz),
         excerpt=mirror.excerpt()[0],

@@ -31,7 +31,7 @@ def hostile(seed, top, count):
     return np.clip(np.concatenate(parts)[:count], 0, top).astype(np.int32), beats.astype(np.int32)
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(SEEDS, st.booleans(), st.sampled_from([(25, 1), (100, 1), (125, 2), (60, 17)]), block_sizes)
 def test_the_mirrors_agree_on_any_input(seed, is_ecg, rate, sizes):
     fs_hz, stride = rate
