@@ -2,12 +2,14 @@
 
 import importlib
 import re
+import runpy
 import subprocess
 import sys
 
 import pytest
 import typer
 
+from dicrotic import boards
 from dicrotic.apps.cli.main import build_app
 from support.data import ROOT
 
@@ -67,3 +69,13 @@ def test_the_api_reference_lists_exactly_what_its_modules_export():
     assert len(rows) > 10
     for module, names in rows:
         assert set(re.findall(r"`(\w+)`", names)) == set(importlib.import_module(module).__all__)
+
+
+@pytest.mark.parametrize("name", ["pico", "uno"])
+def test_the_wiring_pictures_follow_the_profiles(name):
+    picture = runpy.run_path(str(ROOT / "docs" / "draw_wiring.py"))["picture"]
+    assert picture(boards.load(name)) == (ROOT / "docs" / f"wiring-{name}.svg").read_text("utf-8")
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) < 36_000
