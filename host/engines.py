@@ -10,6 +10,7 @@ import numpy as np
 from . import fixedpoint
 from .arrays import Floats, Words
 from .firmware.chains.stage import Route, Stage, route, source_names
+from .type_checks import explain_wrong_types
 
 __all__ = ["run_fixed", "run_float"]
 
@@ -123,3 +124,6 @@ def run_float(
         side = [signals[stage.side]] if stage.side else []
         signals[stage.name] = float_twin(stage.kernel)(signals[source], *side, *stage.params)
     return {stage.name: signals[stage.name] for stage in stages}
+
+
+explain_wrong_types(__name__)

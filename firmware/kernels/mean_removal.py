@@ -12,6 +12,8 @@ _DELAY = const(3)
 _SHIFT = const(4)
 _RING = const(5)
 
+# invariant: state[_SUM] == sum(state[_RING:])
+
 
 def mean_removal_state(length: int, delay: int, shift: int) -> ptr32:
     """Start with a history of zeros."""

@@ -12,9 +12,11 @@ import mpy_cross
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Tabular
 from ..errors import InputError
 from ..firmware.chains.stage import Stage
 from ..hw_sim.targets.interpreter import GuestError
+from ..toolchain.project.kernels import first_difference
 from .kernel_runner import FIRMWARE, run_firmware
 
 _SMALL_INT = 2**30
@@ -23,7 +25,7 @@ MOST_SAMPLES = 200_000
 
 
 @dataclass(frozen=True)
-class KernelCheck:
+class KernelCheck(Tabular):
     """True in a condition only if the kernel passed."""
 
     bit_exact: bool
@@ -74,7 +76,8 @@ def check_kernel(
             overflowed = "MemoryError" in str(error)
             cause = "allocated, or a value passed 2**30" if overflowed else "failed"
             return KernelCheck(False, f"It {cause}: {error}")
-    return _compare(outputs, np.ravel(mirror(*lanes.values(), *params)))
+    difference = first_difference(outputs, np.ravel(mirror(*lanes.values(), *params)))
+    return KernelCheck(difference is None, difference)
 
 
 def _as_words(values: ArrayLike) -> NDArray[np.int64]:
@@ -97,13 +100,3 @@ def _viper_complaint(source: Path) -> str | None:
     )
     printed: str = compiler.communicate()[0].decode(errors="replace")
     return printed.strip() if compiler.returncode else None
-
-
-def _compare(outputs: NDArray[np.int64], expected: NDArray) -> KernelCheck:
-    if len(outputs) != len(expected):
-        return KernelCheck(False, f"It gave {len(outputs)} outputs, the mirror {len(expected)}.")
-    if np.array_equal(outputs, expected):
-        return KernelCheck(True)
-    first = np.argmax(outputs != expected)
-    values = f"{outputs[first]}; the mirror gives {expected[first]}"
-    return KernelCheck(False, f"Output {first} is {values}.")

@@ -5,13 +5,12 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
 from ...errors import InputError
-from . import commands
+from . import commands, project_option
 from .output import survive_any_encoding, warn
 
 BAD_INPUT = 2
@@ -19,6 +18,8 @@ BAD_INPUT = 2
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         print(version("dicrotic"))
         raise typer.Exit
 
@@ -31,21 +32,26 @@ def _root(
     """Runs PPG and ECG on small boards, and checks them bit for bit. Not a medical device."""
 
 
-def build_app() -> typer.Typer:
-    """Collect every module of `commands` into one application."""
+def build_app(wanted: str = "") -> typer.Typer:
+    """Collect the modules of `commands` into one application: only `wanted`, if it is one."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f"{commands.__name__}.{found.name}")
-        app.command(found.name)(getattr(module, found.name))
+    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    for name in [wanted] if wanted in names else names:
+        module = importlib.import_module(f"{commands.__name__}.{name}")
+        command = getattr(module, name)
+        if name in project_option.COMMANDS:
+            command = project_option.with_project(command)
+        app.command(name, context_settings=getattr(module, "SETTINGS", None))(command)
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. Return 0 if all is well, 1 if a check failed and 2 for bad input."""
     survive_any_encoding()
+    wanted = next(iter(sys.argv[1:] if arguments is None else arguments), "")
     try:
-        return build_app()(arguments, prog_name="dicrotic", standalone_mode=False) or 0
+        return build_app(wanted)(arguments, prog_name="dicrotic", standalone_mode=False) or 0
     except InputError as error:
         warn(str(error))
     except BrokenPipeError:

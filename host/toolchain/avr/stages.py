@@ -22,7 +22,7 @@ for channel, setup in json.loads(open("/guest/setups.json").read()).items():
     for stage, source, where in zip(stages, source_names(stages, lanes), route(stages, lanes)):
         state = getattr(load("kernels", stage.kernel), stage.kernel + "_state")(*stage.params)
         wiring = [stage.name, stage.kernel, source, stage.side, where.stride, stage.reports]
-        chains[channel].append(wiring + [list(state)])
+        chains[channel].append(wiring + [list(state), list(stage.params)])
 print()
 print(json.dumps(chains))
 """
@@ -39,6 +39,7 @@ class PlannedStage:
     stride: int
     reports: int
     state: list[int]
+    params: list[int]
 
 
 Chains = dict[str, list[PlannedStage]]
