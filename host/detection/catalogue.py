@@ -3,17 +3,17 @@
 import importlib
 import pkgutil
 from collections.abc import Callable
-from functools import cache
 from types import ModuleType
 
 from ..arrays import Floats
+from ..engines import cached_per_project, resolve_detector
 from ..errors import InputError
 from ..firmware import chains
 from ..type_checks import WrongTypeError
 from . import offline
 
 
-@cache
+@cached_per_project
 def _names(package: ModuleType, signal: str) -> tuple[str, ...]:
     modules = (found.name.partition("_") for found in pkgutil.iter_modules(package.__path__))
     return tuple(name for prefix, _, name in modules if prefix == signal)
@@ -28,7 +28,7 @@ def detector_names(signal: str) -> list[str]:
 
 def module_name(signal: str, detector: str) -> str:
     """Give a detector's name as its file spells it."""
-    name = str(detector).lower().replace("-", "_")
+    name = resolve_detector(signal, str(detector)).lower().replace("-", "_")
     if name not in _names(chains, signal) + _names(offline, signal):
         raise InputError(
             f"There is no {signal.upper()} detector {detector!r}; "

@@ -19,7 +19,7 @@ class StateFollower:
 
     def __init__(self, setup: dict[str, Any]) -> None:
         self._on_board = "state" in setup.get("features", ())
-        self._params = state_params(setup, 1)
+        self._params = [round(param) for param in state_params(setup, 1)]
         self._kernel = SignalState(*self._params)
 
     def changes(self, placed: Placed) -> list[Change]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..beats import State
 from ..firmware import events, protocol
-from ..words.arrival import decode_board_report
+from ..words.arrival import LANDMARK, decode_board_report
 from ..words.hrv import DeviceReport, decode_reports
 from ..words.light import Contact, Oximetry, decode_contact, decode_oximetry
 from ..words.state import decode_state
@@ -28,6 +28,8 @@ class Readings:
     hrv: DeviceReport | None = None
     arrival_ms: float | None = None
     classes: dict[str, int] | None = None
+    arrival_landmark: str | None = None
+    """The point of the pulse at which `arrival_ms` ends."""
 
 
 class ClassCounts:
@@ -93,6 +95,7 @@ class ReadingLog:
             hrv=next(reversed(decode_reports(list(words))), None),
             arrival_ms=decode_board_report(arrival).arrival_ms if arrival else None,
             classes=dict(self._classes.counts) or None,
+            arrival_landmark=LANDMARK if arrival else None,
         )
 
     def _count_classes(self, block: Block) -> None:

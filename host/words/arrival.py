@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+LANDMARK = "systolic peak"
+"""The point of the pulse at which a board's arrival time ends. It begins at the R peak."""
+
 _FIELD_BITS = 14
 _FIELD_MASK = (1 << _FIELD_BITS) - 1
 

@@ -45,16 +45,20 @@ def state_changes(output: Words, stride: int, first_output: int = 0) -> list[Cha
 
 
 class StateHistory:
-    """Turns changes of state into stretches. A change may date back, and overrule the last one."""
+    """Turns changes of state into stretches. A change may date back, and overrule the last one.
 
-    def __init__(self, start: float = 0) -> None:
+    Two changes that date back to within `tolerance` of each other mean the same moment.
+    """
+
+    def __init__(self, tolerance: float = 0) -> None:
         self.state: State = "usable"
-        self._since = start
+        self._tolerance, self._since = tolerance, 0.0
         self._ended: list[Span] = []
 
     def change(self, state: State, began: float) -> None:
         """Note that `state` has held since `began`."""
-        began = max(began, self._since)
+        if began <= self._since + self._tolerance:
+            began = self._since
         if self.state != "usable" and began > self._since:
             self._ended.append(Span(self._since, began, self.state))
         self.state, self._since = state, began

@@ -44,10 +44,11 @@ class BoardThread:
         return state | excerpt.since(stream, cursor)
 
     def connect(self, key: str) -> tuple[str, ...]:
-        """Change to another source, and give what its reader inferred."""
+        """Change to another source, and give what its reader inferred and the idle flags."""
         choice = find_choice(key, self.settings, self.library)
         self._call(lambda: self._open(choice))
-        return self._feed.source.notes if self._feed else ()
+        source = self._feed.source if self._feed else None
+        return source.notes + self.settings.idle_flags(source.kind) if source else ()
 
     def control(self, action: Callable[[Feed], None]) -> None:
         """Do something to the feed between two of its steps."""

@@ -3,12 +3,14 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
 from ...board_tools.recorder.sources import Source, open_source
+from ...boards import Board
 from ...errors import InputError
+from ...hw_sim import Subject
 from ...hw_sim.targets.board import SimulatedBoard
 from ...link.capture import is_capture
 from ...link.decoder import Received
@@ -66,7 +68,12 @@ def open_given(settings: Settings) -> Connection:
 def open_simulator(settings: Settings, target: str = DEFAULT_TARGET) -> Connection:
     """Put a synthetic subject on a simulated board."""
     board = simulate(
-        target, settings.board, seed=settings.seed, firmware=settings.firmware, image=settings.image
+        target,
+        _profile(target, settings),
+        _relaxed_subject(settings),
+        seed=settings.seed,
+        firmware=settings.firmware,
+        image=settings.image,
     )
     return _on_bench(board, "simulator", "Simulated board")
 
@@ -77,13 +84,14 @@ def open_file(source: str, settings: Settings) -> Connection:
         source, settings.channel, settings.signal, settings.fs_hz
     )
     channels = channel_fitting.by_signal(chosen)
-    profile = channel_fitting.fitted_board(board_for(DEFAULT_TARGET, settings.board), channels)
-    subject = channel_fitting.recorded_subject(channels)
+    profile = channel_fitting.fitted_board(_profile(DEFAULT_TARGET, settings), channels)
+    subject = channel_fitting.subject_for(channels, settings.subject)
     board = simulate(
         DEFAULT_TARGET, profile, subject, seed=settings.seed, firmware=settings.firmware
     )
+    duration_s = channel_fitting.duration_s(channels)
     names = {signal: channel.name for signal, channel in channels.items()}
-    return _on_bench(board, "file", Path(source).name, subject.duration_s, names, notes)
+    return _on_bench(board, "file", Path(source).name, duration_s, names, notes)
 
 
 def open_capture(path: Path) -> Connection:
@@ -101,8 +109,6 @@ def open_capture(path: Path) -> Connection:
 
 def open_port(url: str, settings: Settings) -> Connection:
     """Start a real board, in whichever format it speaks."""
-    if settings.fs_hz is not None and not 25 <= settings.fs_hz <= 1000:
-        raise InputError(f"--fs must lie between 25 and 1000 Hz, not {settings.fs_hz:g}.")
     port = open_serial(url, settings.board, settings.baud)
     try:
         source = open_source(
@@ -118,13 +124,35 @@ def open_port(url: str, settings: Settings) -> Connection:
 
     poll = source.poll if isinstance(source, Session) else _with_time_marks(source, port)
     return Connection(
-        kind="port", label=url, poll=poll, elapsed_s=port.elapsed_s, close=close, port=port
+        kind="port",
+        label=url,
+        poll=poll,
+        elapsed_s=port.elapsed_s,
+        close=close,
+        port=port,
+        notes=tuple(getattr(source, "notes", ())),
     )
 
 
 def time_mark(now_s: float) -> Received:
     """Make a frame that holds the host's time."""
     return Received(HostTime(now_s), encode_host_time(now_s))
+
+
+def _profile(target: str, settings: Settings) -> Board:
+    board = board_for(target, settings.board)
+    if settings.sensor and board.ppg:
+        return replace(board, ppg=replace(board.ppg, sensor=settings.sensor))
+    return board
+
+
+def _relaxed_subject(settings: Settings) -> Subject:
+    """Make someone at rest, whose slow breathing swings the heart rate."""
+    relaxed = {"pulse": "typical", "variability_percent": 8, "breaths_per_minute": 12}
+    try:
+        return Subject(settings.seed, **relaxed | settings.subject.given())
+    except ValueError as error:
+        raise InputError(str(error)) from error
 
 
 def _with_time_marks(source: Source, port: Port) -> Callable[[], list[Received]]:

@@ -1,6 +1,7 @@
-"""The monitor's folder: captures and snapshots, and nothing else."""
+"""The monitor's folder: captures, snapshots and measurements, and nothing else."""
 
 import itertools
+import json
 import os
 import re
 import stat
@@ -8,13 +9,15 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ...errors import InputError
 from ...link.capture import SUFFIX
 
-_KINDS = {SUFFIX: "recording", ".png": "snapshot"}
+_MEASUREMENT = ".measurement.json"
+_KINDS = {SUFFIX: "recording", ".png": "snapshot", _MEASUREMENT: "measurement"}
 _PNG_MAGIC = b"\x89PNG\r\n\x1a\n"
 _LONGEST_LABEL = 40
 
@@ -39,7 +42,7 @@ class Library:
         entries = [
             {
                 "name": name,
-                "kind": _KINDS[Path(name).suffix],
+                "kind": _kind(name),
                 "bytes": facts.st_size,
                 "modified_s": facts.st_mtime,
             }
@@ -57,12 +60,20 @@ class Library:
         """Give the place of a listed capture."""
         path = self.path(name)
         if path.suffix != SUFFIX:
-            raise InputError("That is a snapshot; choose a recording.")
+            raise InputError("That is not a recording; choose one from the list.")
         return path
 
     def create(self, label: str, suffix: str, make: Callable[[Path], Made]) -> Made:
         """Call `make` with a path that is not taken, named after the time and the label."""
         stem = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{plain_name(label)[:_LONGEST_LABEL]}"
+        return self._create(stem, suffix, make)
+
+    def save_measurement(self, recording: str, result: dict[str, Any]) -> str:
+        """Keep a result under its recording's name, and give the file's."""
+        text = json.dumps(result, indent=1) + "\n"
+        return self._create(Path(recording).stem, _MEASUREMENT, partial(_write, text.encode()))
+
+    def _create(self, stem: str, suffix: str, make: Callable[[Path], Made]) -> Made:
         names = (f"{stem}{f'-{n}' if n > 1 else ''}{suffix}" for n in itertools.count(1))
         paths = (self.folder / name for name in names)
         try:
@@ -78,13 +89,7 @@ class Library:
         """Keep a picture of the traces, and give its name."""
         if not png.startswith(_PNG_MAGIC):
             raise InputError("The snapshot is not a PNG image; save it from the page.")
-
-        def write(path: Path) -> str:
-            with path.open("xb") as file:
-                file.write(png)
-            return path.name
-
-        return self.create(label, ".png", write)
+        return self.create(label, ".png", partial(_write, png))
 
     def delete(self, names: list[str]) -> None:
         """Delete all of the files, or none if one is not listed."""
@@ -96,9 +101,19 @@ class Library:
         for path in self.folder.iterdir() if self.folder.is_dir() else ():
             with suppress(FileNotFoundError, UnicodeEncodeError):
                 path.name.encode()  # A name in another encoding cannot be put in a URL.
-                if path.suffix in _KINDS and stat.S_ISREG((facts := path.lstat()).st_mode):
+                if _kind(path.name) and stat.S_ISREG((facts := path.lstat()).st_mode):
                     files[path.name] = facts
         return files
+
+
+def _kind(name: str) -> str | None:
+    return next((kind for ending, kind in _KINDS.items() if name[1:].endswith(ending)), None)
+
+
+def _write(content: bytes, path: Path) -> str:
+    with path.open("xb") as file:
+        file.write(content)
+    return path.name
 
 
 def plain_name(label: str) -> str:

@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from ...analysis import Analysis, Options, analyze
+from ...analysis.serialization import as_json
 from ...errors import InputError
 from ...hrv import Norm, find_norm
 from ...hrv.measures import MEASURES
 from ...hrv.norms import AGES_YEARS, Sex
 from ...recording import Recording
 from .channels import BOARD, LiveChannel
+from .library import Library
 from .traces import Piece
 
 _MOST_ECTOPIC_SHARE = 0.1
@@ -44,11 +46,26 @@ class Measurement:
             norm=find_norm(norms, age_years, sex) if norms else None,
         )
         self._channel, self._start_s, self._seconds = channel, start_s, seconds
-        self._terms = {"seconds": seconds, "age_years": age_years, "sex": sex}
+        self._terms = {
+            "seconds": seconds,
+            "age_years": age_years,
+            "sex": sex,
+            "signal": channel.signal,
+        }
         self._classes, self._classes_before = classes, classes.copy()
         self._pieces: list[Piece] = []
         self._elapsed_s = 0.0
         self._outcome: Future[dict[str, Any]] | None = None
+        self._home: tuple[Library, str, float] | None = None
+
+    @property
+    def collecting(self) -> bool:
+        """Say whether it still takes samples."""
+        return self._outcome is None
+
+    def keep_with(self, library: Library, recording: str, start_s: float) -> None:
+        """Have the result saved beside the recording in which it begins at `start_s`."""
+        self._home = library, recording, start_s
 
     def add(self, signal: str, piece: Piece) -> None:
         """Take samples."""
@@ -74,7 +91,7 @@ class Measurement:
 
     def describe(self) -> dict[str, Any]:
         """Give the stage, and the progress or the result."""
-        terms = self._terms | {"signal": self._channel.signal}
+        terms = self._terms
         if self._outcome is None:
             return terms | {"stage": "collecting", "elapsed_s": self._elapsed_s}
         if not self._outcome.done():
@@ -93,13 +110,25 @@ class Measurement:
         analysis = analyze(Recording("The measurement", (channel,)), self._options)
         if analysis.stress is None:
             return _retry(analysis.reasons["stress"])
-        return {
+        result = {
             "stage": "done",
             "stress": asdict(analysis.stress),
             "coverage_percent": analysis.cleaned.coverage_percent,
             "measures": _table(analysis),
-            "caution": _caution(classes),
+            "caution": analysis.stress.caution or _caution(classes),
         }
+        return result | self._save(result, analysis)
+
+    def _save(self, result: dict[str, Any], analysis: Analysis) -> dict[str, Any]:
+        if self._home is None:
+            return {}
+        library, recording, start_s = self._home
+        place = {"recording": recording, "start_s": round(start_s, 1)}
+        whole = self._terms | place | result | {"analysis": as_json(analysis)}
+        try:
+            return place | {"saved_as": library.save_measurement(recording, whole)}
+        except InputError as error:
+            return place | {"unsaved": str(error)}
 
 
 def _retry(reason: str) -> dict[str, Any]:
@@ -107,11 +136,11 @@ def _retry(reason: str) -> dict[str, Any]:
 
 
 def _caution(classes: Counter[str]) -> str | None:
-    others = classes.total() - classes["N"]
+    others = sum(classes[label] for label in "SVF")
     if others <= _MOST_ECTOPIC_SHARE * classes.total():
         return None
     return (
-        f"The board labelled {others} of {classes.total()} beats as other than N; with an "
+        f"The board labelled {others} of {classes.total()} beats as ectopic; with an "
         "irregular rhythm, HRV and stress are unreliable."
     )
 

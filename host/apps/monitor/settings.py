@@ -1,15 +1,31 @@
 """What the command line settles for a whole run of the monitor."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...board_tools.recorder.sources import Format
 from ...boards import Board
 from ...errors import InputError
 from ...hrv import Norm
+from ...hw_sim.subject_settings import SubjectSettings
 from ...recording import Signal
 
 SPEEDS = (0.1, 100)
+# For each setting, its flag and the kinds of source that it acts on.
+_USES = {
+    "firmware": ("--firmware", ("simulator", "file")),
+    "image": ("--image", ("simulator",)),
+    "seed": ("--seed", ("simulator", "file", "program")),
+    "sensor": ("--sensor", ("simulator", "file", "program")),
+    "subject": ("Each option of the subject", ("simulator", "file", "program")),
+    "speed": ("--speed", ("simulator", "file", "capture", "program")),
+    "speaks": ("--format", ("port", "program")),
+    "baud": ("--baud", ("port",)),
+    "columns": ("--columns", ("port", "program")),
+    "channel": ("--channel", ("file",)),
+    "signal": ("--signal", ("file", "port", "program")),
+    "fs_hz": ("--fs", ("file", "port", "program")),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +38,8 @@ class Settings:
     firmware: Path | None = None
     image: Path | None = None
     seed: int = 0
+    sensor: str | None = None
+    subject: SubjectSettings = field(default_factory=SubjectSettings)
     speed: float = 1
     norms: tuple[Norm, ...] = ()
     speaks: Format = "auto"
@@ -36,3 +54,12 @@ class Settings:
             raise InputError(
                 f"--speed must lie between {SPEEDS[0]} and {SPEEDS[1]}, not {self.speed:g}."
             )
+
+    def idle_flags(self, kind: str) -> tuple[str, ...]:
+        """Warn of each flag that was given and does not act on a source of this kind."""
+        plain = Settings(folder=self.folder)
+        return tuple(
+            f"{flag} has no effect on this {kind}."
+            for name, (flag, kinds) in _USES.items()
+            if kind not in kinds and getattr(self, name) != getattr(plain, name)
+        )

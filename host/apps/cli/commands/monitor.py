@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ..bench_options import NO_BENCH_OPTIONS, BenchOptions, with_bench_options
 from ..options import (
     BoardOption,
     ChannelOption,
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from ...monitor.server import Server
 
 
+@with_bench_options
 def monitor(
     source: Annotated[
         str | None,
@@ -36,7 +38,8 @@ def monitor(
         ),
     ] = None,
     folder: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where recordings and snapshots are kept.")
+        Path,
+        typer.Option(metavar="DIR", help="Where recordings, measurements and snapshots are kept."),
     ] = Path("recordings"),
     host: Annotated[
         str, typer.Option(help="The address to listen on. Any but loopback needs a token.")
@@ -68,6 +71,7 @@ def monitor(
     signal: SignalOption = None,
     fs_hz: RateOption = None,
     as_json: JsonOption = False,
+    bench: BenchOptions = NO_BENCH_OPTIONS,
 ) -> None:
     """Watch a board live in a local web page, until Ctrl-C."""
     from ....analysis import read_norms
@@ -84,6 +88,8 @@ def monitor(
         firmware=firmware,
         image=image,
         seed=seed,
+        sensor=bench.sensor,
+        subject=bench.subject(),
         speed=speed,
         norms=read_norms(norms) if norms else (),
         speaks=speaks,

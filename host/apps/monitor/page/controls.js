@@ -1,7 +1,7 @@
 // The source, its status and detectors, and the stop and record buttons.
 
 import { command, query } from "./api.js";
-import { byId, on, onChange, setOptions, toast, write, writeOrHide } from "./dom.js";
+import { byId, figure, on, onChange, setOptions, toast, write, writeOrHide } from "./dom.js";
 import { clock } from "./scope.js";
 
 const STATUSES = {
@@ -25,13 +25,12 @@ export function controls(onSaved) {
   on(byId("stop"), "click", () =>
     isRunning() ? command("stop") : command("connect", { source: state.source.key }),
   );
-  on(byId("record"), "click", async () => {
-    const { recording } = state;
-    await command("record", { on: !recording });
-    if (recording) toast(`Saved ${recording.name}`);
-  });
+  on(byId("record"), "click", () => command("record", { on: !state.recording }));
 
   return (latest) => {
+    if (state.recording && state.recording.name === latest.recorded?.name && !latest.recording) {
+      toast(...summary(latest.recorded));
+    }
     state = latest;
     const { status, kind, recording, problem } = state;
     const [label, tone] = STATUSES[status];
@@ -45,8 +44,18 @@ export function controls(onSaved) {
     byId("record").disabled = !recording && (status !== "live" || kind === "capture");
     if (state.source) showSource(state.source);
     showDetectors.forEach((show) => show(state.detectors ?? {}, isRunning()));
-    if (status !== "offline") noteRecording(recording?.name);
+    if (status !== "offline") noteRecording(recording?.name, state.measurement?.saved_as);
   };
+}
+
+/** Say what a finished recording holds, and what it lacks. */
+function summary({ name, seconds, lost_s }) {
+  if (!seconds) return ["No samples arrived, so nothing was saved.", "bad"];
+  const losses = Object.entries(lost_s)
+    .filter(([, lostS]) => lostS > 0)
+    .map(([signal, lostS]) => `${figure(lostS, 1)} s of ${signal.toUpperCase()}`);
+  const saved = `Saved ${name}, which holds ${figure(seconds)} s.`;
+  return losses.length ? [`${saved} Lost: ${losses.join(" and ")}.`, "warn"] : [saved];
 }
 
 function sourcePicker() {

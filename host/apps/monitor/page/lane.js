@@ -31,6 +31,14 @@ export function gapsOf(runs, toS, silenceS) {
   return lastS < toS - silenceS ? [...gaps, [lastS, toS]] : gaps;
 }
 
+/** Give the unusable stretches in view. One that still goes on runs to the edge. */
+export function unusableOf({ unusable, state: present }, fromS, toS) {
+  const goesOn = (i) => present !== "usable" && i === unusable.length - 1;
+  return unusable
+    .map(({ start_s, end_s, state }, i) => ({ startS: start_s, endS: goesOn(i) ? toS : end_s, state }))
+    .filter(({ startS, endS }) => startS < toS && endS > fromS);
+}
+
 export function valueAt(runs, timeS) {
   const run = runs.find(({ times }) => times[0] <= timeS && timeS <= times.at(-1));
   if (!run) return undefined;

@@ -2,6 +2,7 @@
 
 import { command, query, request } from "./api.js";
 import { byId, figure, make, on, toast, write } from "./dom.js";
+import { openMeasurement } from "./measure.js";
 
 const DOWNLOAD_MS = 60000;
 
@@ -47,6 +48,14 @@ async function open({ name, kind }) {
     await command("connect", { source: `saved:${name}` });
     scrollTo({ top: 0 });
     return;
+  }
+  if (kind === "measurement") {
+    const text = await (await request(address(name))).text();
+    try {
+      return openMeasurement(JSON.parse(text));
+    } catch {
+      throw new Error(`${name} is damaged; open its recording and measure again.`);
+    }
   }
   write(byId("viewer-title"), name);
   byId("viewer-image").src = address(name);

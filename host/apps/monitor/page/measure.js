@@ -12,6 +12,15 @@ const PANELS = {
 };
 const RESET_LABELS = { done: "New measurement", retry: "Try again" };
 
+let opened;
+
+/** Show a saved measurement in place of the live one, until it is dismissed. */
+export function openMeasurement(saved) {
+  drawOutcome(saved);
+  opened = saved;
+  byId("measure-title").scrollIntoView();
+}
+
 export function measure(about) {
   const form = byId("measure-form");
   const reset = byId("measure-reset");
@@ -32,16 +41,17 @@ export function measure(about) {
       signal: signal.value,
     }),
   );
-  on(reset, "click", () => command("reset"));
+  on(reset, "click", () => (opened ? (opened = undefined) : command("reset")));
 
-  return ({ status, measurement, figures }) => {
+  return ({ status, measurement: live, figures }) => {
+    const measurement = opened ?? live;
     const stage = measurement?.stage ?? "none";
     const hadFocus = form.parentElement.contains(document.activeElement);
     const swapped = form.hidden === (stage === "none");
     for (const [id, stages] of Object.entries(PANELS)) byId(id).hidden = !stages.includes(stage);
     byId("measure-start").disabled = status !== "live";
     reset.hidden = stage === "none";
-    write(reset, RESET_LABELS[stage] ?? "Cancel");
+    write(reset, opened ? "Close" : (RESET_LABELS[stage] ?? "Cancel"));
     if (swapped && hadFocus) (reset.hidden ? byId("measure-start") : reset).focus();
     if (figures) offerSignals(Object.keys(figures.channels));
     if (stage in RESET_LABELS) showOutcome(measurement);
@@ -59,9 +69,11 @@ function drawProgress({ stage, seconds, elapsed_s = seconds }, quality) {
 
 function drawOutcome({ reason, stress, caution, measures, ...terms }) {
   if (!stress) return write(byId("measure-reason"), reason);
-  setTone(byId("stress"), stress.colour);
+  setTone(byId("stress"), stress.applies ? stress.colour : "muted");
   write(byId("stress-score"), String(Math.trunc(stress.percent)));
-  write(byId("stress-band"), `Stress: ${stress.band}`);
+  write(byId("stress-band"), stress.applies ? `Stress: ${stress.band}` : "Stress score, no band");
+  writeOrHide(byId("stress-reason"), stress.reason);
+  write(byId("measure-saved"), terms.unsaved ?? (terms.recording ? `Saved with ${terms.recording}.` : ""));
   write(byId("stress-limits"), stress.limits);
   writeOrHide(byId("stress-caution"), caution);
   write(

@@ -1,12 +1,13 @@
 // Draw the lanes on the canvas.
 
-import { gapsOf, rangeOf, runsOf, valueAt } from "./lane.js";
+import { gapsOf, rangeOf, runsOf, unusableOf, valueAt } from "./lane.js";
 
 const PIXELS_PER_S = 115;
 const SECONDS_SHOWN = [4, 12];
 const AXIS_PX = 22;
 const LANE_TOP_PX = 46;
 const LANE_BOTTOM_PX = 10;
+const STATE_LEFT_PX = 90;
 const ECG_HEIGHT = 1.35;
 const SILENCE_S = 0.6;
 
@@ -90,13 +91,20 @@ export class Scope {
     for (const [startS, endS] of gapsOf(runs, this.#toS, SILENCE_S)) {
       this.#box("amber", this.#x(startS), 0, Math.max(this.#x(endS) - this.#x(startS), 2), height);
     }
+    const stretches = unusableOf(lane, this.#fromS, this.#toS);
+    for (const { startS, endS } of stretches) {
+      this.#box("red", this.#x(startS), 0, this.#x(endS) - this.#x(startS), height);
+    }
     pen.globalAlpha = 1;
+    for (const { startS, state } of stretches) {
+      this.#text(state, Math.max(this.#x(startS) + 6, STATE_LEFT_PX), 18, "red", "left");
+    }
     if (range) {
       const top = lane.signal === "ecg" ? LANE_TOP_PX : LANE_TOP_PX - 16;
       const bottom = height - LANE_BOTTOM_PX;
       const y = (value) => bottom - ((value - range[0]) / (range[1] - range[0])) * (bottom - top);
       this.#drawRuns(runs, y, colour);
-      this.#drawMarks(entries.filter((entry) => entry.signal === lane.signal), runs, y);
+      this.#drawMarks(entries.filter((entry) => entry.signal === lane.signal), stretches, runs, y);
     }
     this.#box("line", 0, height - 1, this.#width, 1);
     this.#text(lane.label, 10, 18, colour, "left");
@@ -112,10 +120,14 @@ export class Scope {
     }
   }
 
-  #drawMarks(entries, runs, y) {
+  #drawMarks(entries, stretches, runs, y) {
     const pen = this.#pen;
     Object.assign(pen, { strokeStyle: this.#colour("amber"), lineWidth: 1.5 });
-    for (const { kind, time_s, good, label } of entries) {
+    // A beat that turns out to lie in noise is labelled again.
+    const labels = new Map(entries.filter(({ label }) => label).map((entry) => [entry.time_s, entry.label]));
+    for (const { kind, time_s, good: trusted, label } of entries) {
+      if (label && label !== labels.get(time_s)) continue;
+      const good = trusted && !stretches.some(({ startS, endS }) => startS < time_s && time_s < endS);
       const value = kind === "samples" ? undefined : valueAt(runs, time_s);
       if (value === undefined) continue;
       if (kind === "label") {

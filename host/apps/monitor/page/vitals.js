@@ -3,6 +3,13 @@
 import { MISSING, byId, figure, make, onChange, setTone, write, writeOrHide } from "./dom.js";
 
 const QUALITY_TONES = { good: "good", fair: "warn" };
+const REMEDIES = {
+  noisy: "Hold still.",
+  clipped: "Lower the gain or the light.",
+  "lead-off": "Check the electrodes.",
+  "no finger": "Rest a finger on the sensor.",
+  "no data": "Check the wiring.",
+};
 const VERDICTS = {
   exact: ["✓ Bit-exact", "good"],
   mismatch: ["✕ Not bit-exact", "bad"],
@@ -21,10 +28,11 @@ export function vitals(about) {
     writeOrHide(byId("classes-caution"), seen.length ? about.classes_caution : "");
   });
 
-  return ({ status, kind, figures }) => {
+  return ({ status, figures }) => {
     const fresh = status === "live" ? figures : null;
-    showRate(fresh?.channels ?? {});
-    showOxygen(fresh?.oximetry, kind);
+    showRate(fresh?.channels ?? {}, fresh?.rate_from);
+    showOxygen(fresh?.oximetry, fresh?.lanes);
+    showArrival(fresh?.arrival);
     showQuality(fresh?.channels ?? {});
     showGaps(Object.values(figures?.channels ?? {}));
     showProof(figures?.proof, Boolean(fresh));
@@ -36,15 +44,20 @@ export function vitals(about) {
   };
 }
 
-function showRate(channels) {
-  const rated = Object.entries(channels).filter(([, channel]) => channel.heart_rate_bpm);
-  const [signal, channel] = rated.find(([, each]) => each.quality === "good") ?? rated[0] ?? [];
-  write(byId("rate"), figure(channel?.heart_rate_bpm), channel ? "" : "muted");
+function showRate(channels, signal) {
+  const channel = channels[signal];
+  const tone = !channel ? "muted" : channel.quality === "good" ? "" : "warn";
+  write(byId("rate"), figure(channel?.heart_rate_bpm), tone);
   write(byId("rate-note"), signal ? `From the ${signal.toUpperCase()}` : "No reading");
 }
 
-function showOxygen(reading, kind) {
-  const absence = kind === "file" ? "None for a file" : "No reading";
+function showArrival(arrival) {
+  const text = arrival && `Arrival time ${figure(arrival.median_ms)} ms, R peak to ${arrival.landmark}`;
+  write(byId("arrival"), text ?? "");
+}
+
+function showOxygen(reading, lanes) {
+  const absence = lanes?.every((lane) => lane.row === 0) ? "Needs red and IR" : "No reading";
   write(byId("spo2"), figure(reading?.spo2_percent), reading ? "" : "muted");
   write(byId("spo2-note"), reading ? `Perfusion ${figure(reading.perfusion_percent, 1)} %` : absence);
 }
@@ -54,6 +67,8 @@ function showQuality(channels) {
     const quality = channels[signal]?.quality;
     write(byId(`quality-${signal}`), quality ?? MISSING, quality && (QUALITY_TONES[quality] ?? "bad"));
   }
+  const advice = Object.values(channels).map((channel) => REMEDIES[channel.quality]);
+  write(byId("quality-advice"), [...new Set(advice)].filter(Boolean).join(" "));
 }
 
 /** One outage cuts every channel, so show the worst channel and not the sum. */
