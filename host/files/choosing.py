@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
+from ..polarity import pulse_points_down
 from ..recording import Channel, Recording, Signal
 from . import names, shapes
 
@@ -14,7 +15,6 @@ _CAMERA = {"r", "g", "b"}
 _LEAD_OR_NOT = {"i", "v"}
 # A 12-bit converter behind an analogue pulse sensor stays below this.
 _LOWEST_RAW_COUNT = 4096
-_CLEARLY_UPRIGHT = 0.3
 _CLEARLY_MORE_REGULAR = 0.1
 
 
@@ -63,9 +63,12 @@ def pick_channel(
     )
     if kind is None:
         raise InputError(
-            f"{recording.name} does not say what channel {chosen.name} holds; "
-            "add --signal ecg or --signal ppg."
+            f"{recording.name} does not call channel {chosen.name} an ECG or a PPG; "
+            "if it is one, add --signal ecg or --signal ppg."
         )
+    if (named := names.signal_of(chosen.name)) and named != kind:
+        note = f"By its name {chosen.name} is {_LABELS[named]}; --signal says otherwise."
+        recording = replace(recording, notes=(*recording.notes, note))
     if kind != chosen.signal:
         chosen = _with_polarity(replace(chosen, signal=kind, pulse_down=None))
     return replace(recording, notes=(*recording.notes, *_notes(recording, chosen))), chosen
@@ -78,7 +81,7 @@ def red_and_ir(recording: Recording) -> tuple[Channel, Channel] | None:
 
 
 def _is_unlabelled(channel: Channel) -> bool:
-    return not names.signal_of(channel.name) and not names.is_other(channel.name)
+    return names.is_generic(channel.name)
 
 
 def _with_polarity(channel: Channel) -> Channel:
@@ -87,7 +90,7 @@ def _with_polarity(channel: Channel) -> Channel:
         return channel
     if not shapes.rides_on_level(channel, 0 if names.is_light(channel.name) else _LOWEST_RAW_COUNT):
         return channel
-    return replace(channel, pulse_down=shapes.slope_skew(channel) < _CLEARLY_UPRIGHT)
+    return replace(channel, pulse_down=pulse_points_down(channel.samples, channel.fs_hz))
 
 
 def _listing(recording: Recording) -> str:
@@ -122,6 +125,10 @@ def _best(recording: Recording, signal: Signal | None) -> Channel:
     unlabelled = [each for each in unlabelled if _varies(each)] or unlabelled
     if len(unlabelled) == 1:
         return unlabelled[0]
+    waveforms = list(filter(shapes.is_waveform, recording.channels)) or list(recording.channels)
+    for candidates in (list(filter(_is_unlabelled, waveforms)), waveforms):
+        if len(candidates) == 1:
+            return candidates[0]
     wanted = _LABELS[signal] if signal else "ECG or PPG"
     raise InputError(
         f"No channel of {recording.name} is marked as {wanted}; "
@@ -138,7 +145,7 @@ def _clearest(channels: list[Channel]) -> Channel:
     """Prefer infrared, else the first, unless another has a clearly more regular pulse."""
     if len(channels) == 1:
         return channels[0]
-    usual = next((each for each in channels if "ir" in names.words(each.name)), channels[0])
+    usual = next((each for each in channels if names.led_of(each.name) == "ir"), channels[0])
     return max(
         channels, key=lambda each: shapes.regularity(each) + _CLEARLY_MORE_REGULAR * (each is usual)
     )

@@ -1,12 +1,9 @@
-"""The numeric arrays in MATLAB, NumPy and JSON files, by name. Nothing is ever unpickled."""
+"""The numeric arrays in MATLAB and NumPy files, by name. Nothing is ever unpickled."""
 
-import json
 import math
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +11,12 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import InputError
-from .limits import MAX_TABLE_BYTES, check_packing, check_samples
+from .limits import check_packing, check_samples
 from .mat5 import check_mat5
-from .source import parsing, text_blocks
+from .source import parsing
 
 Arrays = dict[str, Floats]
 """Fields of structures are named like 'signal/pleth/y'."""
-
-_OBJECT_WITH_LIST = re.compile(r'\s*\{.*?"\s*:\s*\[', re.DOTALL)
-_SECOND_OBJECT = re.compile(r"\}\s*\n\s*\{")
 
 
 def load_mat5(path: Path, name: str) -> Arrays:
@@ -69,30 +63,15 @@ def load_npz(path: Path, name: str) -> Arrays:
         with zipfile.ZipFile(path) as archive:
             members = archive.infolist()
         if not all(member.filename.endswith(".npy") for member in members):
-            raise InputError(f"{name} is a workbook or a zip archive; save the data as CSV.")
+            raise InputError(f"{name} is a zip archive; unpack it, and name the recording in it.")
         check_packing(name, sum(member.file_size for member in members), path.stat().st_size)
         with np.load(path) as arrays:
             return _converted(name, dict(_leaves("", dict(arrays))))
 
 
-def load_json(path: Path) -> Arrays | None:
-    """Read one object that holds lists of numbers. Give None for other text, such as JSON lines."""
-    start = next(text_blocks(path), "")
-    if not _OBJECT_WITH_LIST.match(start) or _SECOND_OBJECT.search(start):
-        return None
-    text = "".join(text_blocks(path, MAX_TABLE_BYTES))
-    with parsing(path.name, "JSON"):
-        content = json.loads(text, object_hook=_with_arrays)
-        arrays = _converted(path.name, dict(_leaves("", content)))
-    return arrays if any(array.size > 1 for array in arrays.values()) else None
-
-
-def _with_arrays(fields: dict[str, Any]) -> dict[str, Any]:
-    for key, value in fields.items():
-        if isinstance(value, list):
-            with suppress(ValueError, TypeError):
-                fields[key] = np.array(value, dtype=np.float64)
-    return fields
+def arrays_in(name: str, content: Any) -> Arrays:
+    """Give the numbers and arrays in nested dictionaries."""
+    return _converted(name, dict(_leaves("", content)))
 
 
 def _leaves(key: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -6,10 +6,11 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..recording import Recording
 from . import names
+from .column import Column
+from .timing.holes import pacing_unit_s, with_holes
 
 _USUAL_INTERVALS_S = (0.25, 2.5)
 _UNITS_S = (1.0, 1e-3)
-_LATE_S = 3.0
 _VALUES_JUDGED = 20_000
 # Outside these lie the middles of 10- and 12-bit converters, and few resting hearts.
 _RESTING_MS = (530, 1600)
@@ -53,31 +54,32 @@ def could_be_intervals(values: Floats) -> bool:
     return not any(_bumps_recur(calm, width) for width in _QRS_WIDTHS)
 
 
-def match_times(values: Floats, times: Floats) -> bool:
+def match_times(values: Floats, clock: Column) -> bool:
     """Tell intervals that stand beside the times of their beats."""
     unit_s = usual_unit_s(values)
-    return unit_s is not None and _time_unit_s(values * unit_s, times) is not None
+    return unit_s is not None and pacing_unit_s(values * unit_s, clock) is not None
 
 
-def from_values(name: str, title: str, values: Floats, times: Floats | None = None) -> Recording:
+def from_values(name: str, title: str, values: Floats, clock: Column | None = None) -> Recording:
     """Read intervals in the unit of their title, or else of their size."""
-    stated_s = names.time_unit_s(title)
+    stated_s = 1 / 1024 if "1024" in title else names.time_unit_s(title)
     unit_s = stated_s or usual_unit_s(values)
     if unit_s is None:
         raise InputError(
             f"The values in {name} are heartbeat intervals neither in s nor in ms; "
             "head them 'RR (ms)' or 'RR (s)'."
         )
-    rr_s = np.where(values > 0, values * unit_s, np.nan)
-    if times is not None and (time_unit_s := _time_unit_s(rr_s, times)):
-        late = np.diff(times) * time_unit_s > np.fmax(rr_s[1:], rr_s[:-1]) + _LATE_S
-        rr_s = np.insert(rr_s, np.flatnonzero(late) + 1, np.nan)
+    rr_s, ends_s = np.where(values > 0, values * unit_s, np.nan), None
+    notes: list[str] = []
+    if clock is not None:
+        rr_s, ends_s = with_holes(rr_s, clock, notes)
     unit = {1.0: "s", 1e-3: "ms"}.get(unit_s, f"units of {unit_s:g} s")
     how = "as the header says" if stated_s else "judged by their size"
-    notes = [f"Read {len(values):,} beat intervals in {unit}, {how}."]
-    if gaps := np.count_nonzero(np.isnan(rr_s)):
+    gaps = np.count_nonzero(np.isnan(rr_s))
+    notes.insert(0, f"Read {len(rr_s) - gaps:,} beat intervals in {unit}, {how}.")
+    if gaps and ends_s is None:
         notes.append(f"Intervals that are missing or not positive, and so gaps: {gaps:,}.")
-    return Recording(name, rr_s=rr_s, notes=tuple(notes))
+    return Recording(name, rr_s=rr_s, notes=tuple(notes), rr_times_s=ends_s)
 
 
 def from_beat_times(name: str, times: Floats) -> Recording:
@@ -121,11 +123,3 @@ def _rests_on_odd_level(values: Floats) -> bool:
         return False
     levels = np.median(values[: len(values) // 50 * 50].reshape(-1, 50), axis=1)
     return bool(level > high or np.ptp(np.quantile(levels, [0.1, 0.9])) < 0.1 * level)
-
-
-def _time_unit_s(rr_s: Floats, times: Floats) -> float | None:
-    steps = np.diff(times)
-    for unit_s in _UNITS_S:
-        if np.mean(np.abs(steps * unit_s - rr_s[1:]) < 0.4 * rr_s[1:]) > 0.6:
-            return unit_s
-    return None

@@ -10,6 +10,12 @@ MAX_RATE_HZ = 100_000
 # Recordings pack 3 to 30 times. Only a small file may pack much better.
 MAX_PACKING = 200
 _ANY_PACKING_BYTES = 32 << 20
+# Gaps take memory and no room in the file, so a clock that jumps must not ask for much.
+_ANY_GAP_SAMPLES = 8_000_000
+_GAP_SAMPLES_EACH = 4
+MAX_HOLES_S = 30 * 86_400
+MAX_WORKBOOK_CELLS = 20_000_000
+MAX_JSON_PARTS = 4_000_000
 
 
 def check_samples(name: str, count: float, channels: int = 1) -> None:
@@ -42,10 +48,15 @@ def check_packing(name: str, size: int, packed_size: int) -> None:
         )
 
 
-def check_rate(source: str, fs_hz: float) -> None:
+def gap_allowance(present: float) -> float:
+    """Give how many missing samples may be held beside those that are present."""
+    return max(_ANY_GAP_SAMPLES, _GAP_SAMPLES_EACH * present)
+
+
+def check_rate(source: str, fs_hz: float, remedy: str = "") -> None:
     """Refuse what cannot be a sample rate. Each detector has a narrower range of its own."""
     if not 0 < fs_hz <= MAX_RATE_HZ:
         raise InputError(
             f"{source} gives a sample rate of {fs_hz:g} Hz; "
-            f"it must be above 0 and at most {MAX_RATE_HZ:,}."
+            f"it must be above 0 and at most {MAX_RATE_HZ:,}{remedy}."
         )

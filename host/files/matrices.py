@@ -8,15 +8,18 @@ from ..arrays import Floats
 from ..errors import InputError
 from ..recording import Channel, Recording
 from . import names
-from .columns import Column, Request, agreeing_with, from_columns
+from .assembly import agreeing_with, from_columns
+from .column import Column, Request
 from .containers import Arrays
 from .limits import check_rate, check_samples
+from .splitting.packets import Packing, find_packing
 
 _RATE = re.compile(
     r"(?<![a-z])(fs|sr|sfreq|srate|sampl(e|ing)_?(rate|freq(uency)?)|^rate|^freq)(_?hz)?(?![a-z])",
     re.IGNORECASE,
 )
 _BLANK = re.compile(r"y|data|values?|samples|arr_\d+", re.IGNORECASE)
+_MOST_LEADS = 16
 _NOT_SIGNALS = ("beat_times_s", "gaps_s")
 
 
@@ -29,6 +32,7 @@ def from_arrays(name: str, arrays: Arrays, request: Request) -> Recording:
     series = {k: a for k, a in series.items() if _title(k) not in _NOT_SIGNALS}
     if not series:
         raise InputError(f"{name} holds no numeric vector or matrix; save the samples as one.")
+    series = {key: _joined(array) for key, array in series.items()}
     if channels := _with_own_rates(name, series, rates_hz):
         return agreeing_with(Recording(name, channels), request)
     longest = max(max(array.shape) for array in series.values())
@@ -44,6 +48,16 @@ def _title(key: str) -> str:
     """Give 'pleth' for 'signal/pleth/y'."""
     *_, parent, last = f"/{key}".split("/")
     return parent if _BLANK.fullmatch(last) else last
+
+
+def _joined(array: Floats) -> Floats:
+    """Join the rows of a matrix if they are packets of one signal."""
+    is_packets = (
+        array.ndim == 2
+        and len(array) > _MOST_LEADS
+        and find_packing(list(array[:1000])) == Packing()
+    )
+    return array.ravel() if is_packets else array
 
 
 def _columns(name: str, title: str, array: Floats) -> list[Column]:

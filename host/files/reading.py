@@ -12,15 +12,18 @@ from ..errors import InputError
 from ..link.capture import is_capture, read_capture
 from ..recording import Channel, Recording, Signal
 from . import containers
+from .assembly import agreeing_with
 from .choosing import describe, pick_channel
-from .columns import Request, agreeing_with
+from .column import Request
+from .json_documents import read_json
 from .limits import check_rate
 from .matrices import from_arrays
 from .names import ANNOTATORS
 from .polar import is_polar, read_polar
-from .source import byte_blocks, head, is_gzipped
+from .source import byte_blocks, head, is_gzipped, text_blocks
 from .text_logs import read_text
 from .wfdb_headers import files_listed_in, names_listed_in
+from .workbooks import WORKBOOK_SUFFIXES, find_sheet
 
 _PHYSIONET = "physionet:"
 _EDF_START = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}\d\d\D\d\d\D", re.DOTALL)
@@ -34,6 +37,7 @@ _ARRAY_LOADERS = {
 _DOCUMENTS = {"readme", "license", "licence", "sha256sums"}
 _BINARY_SUFFIXES = {".edf", ".bdf", ".mat", ".npy", ".npz", ".dcap"}
 _SUFFIXES = {*_BINARY_SUFFIXES, ".hea", ".csv", ".tsv", ".txt", ".log", ".rr", ".ibi", ".hrm"}
+_SUFFIXES |= {*WORKBOOK_SUFFIXES, ".jsonl", ".ndjson"}
 
 
 def read(
@@ -71,7 +75,7 @@ def find_recordings(folder: str | os.PathLike[str]) -> list[Path]:
         path
         for path in sorted(root.rglob("*"))
         if Path(path.name.lower().removesuffix(".gz")).suffix in _SUFFIXES
-        and not any(part.startswith(".") for part in path.relative_to(root).parts)
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(root).parts)
         and path.stem.lower() not in _DOCUMENTS
         and path.is_file()
     ]
@@ -105,6 +109,9 @@ def _read_wfdb(source: str) -> Recording | None:
 
 
 def _read_file(path: Path, request: Request) -> Recording:
+    if sheet := find_sheet(path, largest=True):
+        notes = [f"Read the sheet {sheet.title!r}; {path.name}#NAME reads another."] * sheet.chosen
+        return read_text(path.name, sheet.text_blocks(), request, notes)
     start = head(path)
     if not (is_capture(start) or _EDF_START.match(start) or start.startswith((*_ARRAY_LOADERS,))):
         if path.suffix.lower() in _BINARY_SUFFIXES:
@@ -112,9 +119,9 @@ def _read_file(path: Path, request: Request) -> Recording:
                 f"{path.name} does not begin as a {path.suffix} file must; copy it again, or "
                 "rename it if it is text."
             )
-        if arrays := containers.load_json(path):
-            return from_arrays(path.name, arrays, request)
-        return read_polar(path) if is_polar(path) else read_text(path, request)
+        if is_polar(path):
+            return read_polar(path)
+        return read_json(path, request) or read_text(path.name, text_blocks(path), request, [])
     if not is_gzipped(path):
         return _read_binary(path, path.name, start, request)
     with tempfile.TemporaryDirectory() as folder:

@@ -7,14 +7,15 @@ from ..recording import Channel, Signal
 
 _EXCERPT_S = 6.0
 _EXCERPTS = 16
-_LOWEST_RATE_HZ = 20
-_LOWEST_ECG_RATE_HZ = 60
+_LOWEST_RATE_HZ = 9.8
+_LOWEST_ECG_RATE_HZ = 49
+_LOWEST_GUESSED_RATE_HZ = 20
 
 
 def guess_signal(channel: Channel) -> Signal | None:
     """An ECG has brief, steep complexes; a PPG is a smooth, repeating wave. None if in doubt."""
     excerpts = _excerpts(channel)
-    if not len(excerpts):
+    if not len(excerpts) or channel.fs_hz < _LOWEST_GUESSED_RATE_HZ or not is_waveform(channel):
         return None
     slow = _band(excerpts, channel.fs_hz, 0.6, 8)
     fast = _band(excerpts, channel.fs_hz, 8, 30)
@@ -36,10 +37,12 @@ def regularity(channel: Channel) -> float:
     return float(np.median(unbiased.max(axis=1)))
 
 
-def slope_skew(channel: Channel) -> float:
-    """Above zero if the wave rises faster than it falls, as an upright pulse does."""
-    slopes = _slopes(channel)
-    return _moment(slopes, 3) if len(slopes) else 0.0
+def is_waveform(channel: Channel) -> bool:
+    """Tell a signal from a reading such as a heart rate, which is held from row to row."""
+    middle = len(channel.samples) // 2
+    steps = np.diff(channel.samples[max(middle - 50_000, 0) : middle + 50_000])
+    turns = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+    return bool(turns > len(steps) * min(0.05, 3 / channel.fs_hz))
 
 
 def rides_on_level(channel: Channel, lowest: float) -> bool:
@@ -51,15 +54,17 @@ def rides_on_level(channel: Channel, lowest: float) -> bool:
     return bool(np.median(levels) > lowest and np.median(levels / excerpts.std(axis=1)) > 8)
 
 
-def _excerpts(channel: Channel) -> Floats:
+def _excerpts(channel: Channel, length_s: float = _EXCERPT_S) -> Floats:
     """Give rows of samples from across the channel, without gaps and not flat."""
     samples = channel.samples
-    count = min(round(_EXCERPT_S * channel.fs_hz), len(samples))
+    count = min(round(length_s * channel.fs_hz), len(samples))
     if channel.fs_hz < _LOWEST_RATE_HZ or count < 2 * channel.fs_hz:
         return np.empty((0, 0))
     starts = np.linspace(0, len(samples) - count, _EXCERPTS).astype(int)
     rows = np.array([samples[start : start + count] for start in starts])
     rows = rows[np.abs(rows).max(axis=1) < 1e30]
+    if not len(rows):
+        return _excerpts(channel, length_s / 2)
     return rows[np.diff(rows, axis=1).std(axis=1) > 1e-30]
 
 

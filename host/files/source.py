@@ -86,15 +86,15 @@ def text_blocks(path: Path, limit_bytes: int = MAX_BYTES) -> Iterator[str]:
     for block in byte_blocks(path, limit_bytes):
         lines, newline, rest = decoder.decode(block).rpartition("\n")
         if newline:
-            yield _plain("".join([*pending, lines, newline]))
+            yield plain("".join([*pending, lines, newline]))
             pending = []
         pending.append(rest)
         check_bytes(f"A line of {path.name}", len(pending) * _BLOCK_BYTES, _MAX_LINE_BYTES)
-    if last := _plain("".join(pending) + decoder.decode(b"", final=True)):
+    if last := plain("".join(pending) + decoder.decode(b"", final=True)):
         yield last
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Undo what editors and terminals add: other forms of digits and spaces, colours, padding."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_PLAIN_CHARACTERS))

@@ -14,6 +14,7 @@ from .footers import is_summary
 from .limits import MAX_TABLE_BYTES
 from .names import are_units
 from .source import parsing, text_blocks
+from .workbooks import find_sheet
 
 SEPARATORS = "\t;|, "
 """In order of preference: a comma may be a decimal mark, and a space may be part of a name."""
@@ -69,7 +70,9 @@ class Table:
 def read_table(path: str | os.PathLike[str]) -> Table:
     """Read a table in any encoding and with any separator, past titles, blanks and footers."""
     file = Path(path)
-    text = "".join(text_blocks(file, MAX_TABLE_BYTES))
+    sheet = find_sheet(file, largest=False)
+    blocks = sheet.text_blocks(MAX_TABLE_BYTES) if sheet else text_blocks(file, MAX_TABLE_BYTES)
+    text = "".join(blocks)
     with parsing(file.name, "CSV"):
         separator = max(SEPARATORS, key=lambda each: _fit(text[: 1 << 16], each))
         rows = _rows(text, separator)

@@ -138,7 +138,7 @@ def _intervals(name: str, marks: Any) -> Recording:
     beats = np.flatnonzero(np.isin(symbols, BEAT_SYMBOLS))
     if len(beats) < 2:
         raise InputError(f"{name} marks fewer than two beats; name another annotation file.")
-    rr_s = np.diff(marks.sample[beats]) / marks.fs
+    times_s, rr_s = marks.sample[beats] / marks.fs, np.diff(marks.sample[beats]) / marks.fs
     unreadable = np.cumsum((symbols == UNREADABLE[0]) & (marks.subtype == UNREADABLE[1]))
     rr_s[(np.diff(unreadable[beats]) > 0) | (rr_s <= 0)] = np.nan
     return Recording(
@@ -147,4 +147,5 @@ def _intervals(name: str, marks: Any) -> Recording:
         notes=(f"Read {len(beats):,} annotated beats, timed at {marks.fs:g} Hz.",),
         rr_symbols=tuple(symbols[beats].tolist()),
         rr_start_s=float(marks.sample[beats[0]] / marks.fs),
+        rr_times_s=np.maximum.accumulate(np.maximum(times_s[1:] - times_s[0], 0)),
     )

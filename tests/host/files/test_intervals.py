@@ -4,6 +4,7 @@ import pytest
 from dicrotic import InputError
 from dicrotic.files import read, read_channel
 from support.ecg import make_ecg, rhythm
+from support.logs import clock
 from support.rhythms import resting
 
 RR_MS = np.round(900 + 90 * np.random.default_rng(3).standard_normal(155)).astype(int)
@@ -105,3 +106,46 @@ def test_evenly_spaced_missed_beats_are_no_complexes(saved):
     rr_s = resting(900)
     rr_s[::50] *= 2
     np.testing.assert_allclose(read(saved("\n".join(map(str, rr_s)))).rr_s, rr_s)
+
+
+BEATS_S = np.cumsum(np.random.default_rng(1).uniform(0.75, 0.92, 360))
+STEPS_S = np.diff(BEATS_S, prepend=0)
+TIMED_LISTS = {
+    "a wristband": ("1700000000.000000, IBI", lambda t, rr: f"{t:.6f},{rr:.6f}"),
+    "a phone's clock": ("Phone timestamp;RR [ms]", lambda t, rr: f"{clock(t)};{1000 * rr:.0f}"),
+    "Unix ms": ("timestamp,rr", lambda t, rr: f"{1.7e12 + 1000 * t:.0f},{1000 * rr:.0f}"),
+    "ns": ("t,ibi", lambda t, rr: f"{1e9 * t:.0f},{rr:.3f}"),
+    "by packet": ("time,rr", lambda t, rr: f"{np.ceil(t / 0.975) * 975:.0f},{1000 * rr:.0f}"),
+    "whole seconds": ("time,rr", lambda t, rr: f"{clock(t)[:8]},{1000 * rr:.0f}"),
+    "at the start": ("onset,rr", lambda t, rr: f"{t - rr:.3f},{rr:.3f}"),
+    "untitled": ("", lambda t, rr: f"{t:.3f} {rr:.3f}"),
+    "a terminal": ("", lambda t, rr: f"{clock(t)} -> BPM: 72, IBI: {1000 * rr:.0f}"),
+    "JSON": ("", lambda t, rr: f'{{"ts": {1.7e9 + t:.2f}, "hr": 72, "rr": [{1000 * rr:.0f}]}}'),
+    "held": ("t,ibi", lambda t, rr: "\n".join(f"{t + i / 9:.3f},{rr:.4f}" for i in range(6))),
+}
+
+
+@pytest.mark.parametrize("style", TIMED_LISTS)
+def test_a_list_with_times_keeps_its_holes(log, style):
+    header, row = TIMED_LISTS[style]
+    kept = (BEATS_S < 100) | (BEATS_S > 220)
+    recording = read(log([header, *map(row, BEATS_S[kept], STEPS_S[kept])]))
+    known = ~np.isnan(recording.rr_s)
+    assert np.count_nonzero(~known) == 1
+    np.testing.assert_allclose(recording.rr_s[known], STEPS_S[kept], atol=0.001)
+    np.testing.assert_allclose(recording.rr_times_s[known], BEATS_S[kept], atol=0.3)
+
+
+def test_one_missing_beat_is_a_hole(log):
+    kept = np.arange(len(BEATS_S)) % 7 != 3
+    recording = read(log(["t,ibi", *map("{:.3f},{:.3f}".format, BEATS_S[kept], STEPS_S[kept])]))
+    np.testing.assert_array_equal(np.isnan(recording.rr_s), ~kept)
+    np.testing.assert_allclose(recording.rr_times_s, BEATS_S, atol=0.05)
+
+
+@pytest.mark.parametrize("separator", [" ", "|", ";"])
+def test_a_straps_packets_hold_no_interval_or_several(log, separator):
+    cells = (np.round(1000 * STEPS_S[np.ceil(BEATS_S) == s]).astype(int) for s in range(1, 290))
+    rows = (f"{1.7e9 + s:.0f},72,{separator.join(map(str, c))}" for s, c in enumerate(cells))
+    rr_s = read(log(["time,hr,rr", *rows])).rr_s
+    np.testing.assert_allclose(rr_s, STEPS_S[BEATS_S <= 289], atol=0.001)

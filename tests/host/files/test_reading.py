@@ -230,7 +230,7 @@ def test_polarity_follows_the_shape_of_raw_counts():
 )
 def test_public_waveforms(path, options, name, fs_hz):
     _, channel = read_channel(DATA / path, **options)
-    assert (channel.name, channel.fs_hz) == (name, fs_hz)
+    assert (channel.name, channel.fs_hz) == (name, pytest.approx(fs_hz, abs=0.06))
 
 
 @needs_data

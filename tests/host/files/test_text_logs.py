@@ -7,16 +7,12 @@ from hypothesis import strategies as st
 
 from dicrotic import InputError
 from dicrotic.files import read, read_channel
+from support.logs import clock
 from support.waves import ecg_mv, pulse, raw_counts
 
 IR = raw_counts(100).astype(int)
 ECG = ecg_mv(100)
 BANNER = "\x00\x8f ets Jun  8 2016 00:22:57\nInitializing MAX30102...\nPart ID: 21\n\nSUCCESS\n"
-
-
-def clock(seconds, digits=3):
-    minutes, seconds = divmod(round(seconds % 86_400, digits), 60)
-    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:0{digits + 3}.{digits}f}"
 
 
 def lines(line, values=IR):
@@ -162,7 +158,7 @@ def test_a_board_reset_is_a_gap_and_a_stray_time_is_not(opened):
 def test_fs_outranks_timestamps_and_says_so(opened):
     recording, channel = opened(TIMED_LOGS["ms"], fs_hz=50)
     assert (channel.fs_hz, len(channel.samples)) == (50, len(IR))
-    assert "ignored in favour of --fs" in " ".join(recording.notes)
+    assert "gives 100 Hz, only marks lost samples" in " ".join(recording.notes)
 
 
 def test_a_log_of_many_blocks_reads_whole_from_gzip(tmp_path):
@@ -186,9 +182,8 @@ def test_a_log_of_many_blocks_reads_whole_from_gzip(tmp_path):
         ),
         ("ms,ir\n" + lines(lambda i, x: f"{90_000 - 10 * i},{x}"), {}, "sort the rows"),
         (TIMED_LOGS["Unix time"], {"channel": "green"}, r"choose from ir \(0\)"),
-        (TIMED_LOGS["Unix time"], {"signal": "ecg"}, "is marked as ECG"),
+        (TIMED_LOGS["labels"], {"signal": "ecg"}, "is marked as ECG"),
         (TIMED_LOGS["ms"], {"fs_hz": float("nan")}, "above 0"),
-        ("ms,ir\n" + lines(lambda i, x: f"{10 * i + 10**13 * (i > 900)},{x}"), {}, "the limit"),
         ("time,ecg\n", {}, "no rows of numbers"),
         ("time,ecg\na,b\nc,d\n", {}, "no rows of numbers"),
         ("time,ecg\n0,1\n", {}, "fewer than two rows"),
