@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats
+from .after_t import END, ONSET, PEAK, end_before_fused_u, valleys
 from .search import find_complexes, find_waves
 from .wavelet import RATE_HZ, spline_wavelet
 
-ONSET, PEAK, END, _STRENGTH = range(4)
+_STRENGTH = END + 1
 
 _QRS_RULES = {
     "core": 15,
@@ -25,6 +26,8 @@ _QRS_RULES = {
     "onset_level": 0.02,
     "end_level": 0.06,
     "least_r": 0.02,
+    "plateau_share": 0.9,
+    "narrowest_plateau": 6,
 }
 _T_RULES = {
     "stronger_flank": 0.2,
@@ -66,8 +69,7 @@ def locate_waves(ecg: Floats, beats: NDArray[np.intp]) -> Floats:
     least = np.maximum(_LEAST_OF_QRS * height, _LEAST_OF_NOISE * noise)
 
     details = spline_wavelet(_without_complexes(ecg, qrs), 5)
-    t_slope = 0.9 * details[4] + 0.1 * details[5]
-    t = find_waves(t_slope, details[4], _t_windows(qrs, beats), _T_RULES)
+    t = _t_waves(ecg, details, qrs, beats)
     t[~(t[:, _STRENGTH] > least)] = np.nan
     p_slope = 0.4 * details[3] + 0.6 * details[4]
     p = find_waves(p_slope, details[3], _p_windows(qrs, t), _P_RULES)
@@ -92,13 +94,22 @@ def _without_complexes(ecg: Floats, qrs: Floats) -> Floats:
     return bridged
 
 
-def _t_windows(qrs: Floats, beats: NDArray[np.intp]) -> NDArray[np.intp]:
+def _t_waves(
+    ecg: Floats, details: dict[int, Floats], qrs: Floats, beats: NDArray[np.intp]
+) -> Floats:
     intervals = np.diff(beats) if len(beats) > 1 else np.array([RATE_HZ])
     before = np.append(intervals[0], intervals)[: len(beats)]
     after = np.append(intervals, intervals[-1])[: len(beats)]
     stretch = np.sqrt(np.minimum(before / RATE_HZ, 1.5))
     length = np.minimum(_T_UNTIL * stretch, _T_SHARE_OF_NEXT_INTERVAL * after)
-    return _windows(qrs[:, END] + _T_FROM * stretch, qrs[:, ONSET] + length)
+    windows = _windows(qrs[:, END] + _T_FROM * stretch, qrs[:, ONSET] + length)
+    slope = 0.9 * details[4] + 0.1 * details[5]
+    t = find_waves(slope, details[4], windows, _T_RULES)
+    again = valleys(ecg, t, qrs[:, ONSET], stretch)
+    earlier = find_waves(slope, details[4], _windows(windows[again, 0], t[again, PEAK]), _T_RULES)
+    t[again] = np.where(np.isnan(earlier), t[again], earlier)
+    end_before_fused_u(t, details[3], beats, windows[:, 0], qrs[:, ONSET], stretch)
+    return t
 
 
 def _p_windows(qrs: Floats, t: Floats) -> NDArray[np.intp]:
@@ -108,7 +119,7 @@ def _p_windows(qrs: Floats, t: Floats) -> NDArray[np.intp]:
     return _windows(first, onsets - _P_UNTIL)
 
 
-def _windows(first: Floats, last: Floats) -> NDArray[np.intp]:
+def _windows(first: NDArray, last: Floats) -> NDArray[np.intp]:
     """Pair the limits; a beat without a complex gets an empty window."""
     return np.nan_to_num(np.column_stack([first, last])).astype(np.intp)
 

@@ -22,6 +22,8 @@ cdef struct QrsRules:
     double onset_level
     double end_level
     double least_r
+    double plateau_share
+    Py_ssize_t narrowest_plateau
 
 
 cdef struct WaveRules:
@@ -48,15 +50,30 @@ cdef bint _is_extremum(Line slope, Py_ssize_t i) noexcept:
     return slope[i - 1] > slope[i] <= slope[i + 1]
 
 
-cdef Py_ssize_t _outermost_flank(
-    Line slope, Py_ssize_t start, Py_ssize_t limit, int step, Py_ssize_t pause, double least
+cdef Py_ssize_t _plateau_end(
+    Line samples, Py_ssize_t start, Py_ssize_t limit, int step, double share
 ) noexcept:
-    """Follow the extrema above `least` outwards, until the slope stays below it for a pause."""
+    """Walk from a beat's mark for as long as the ECG stays near its height, as when clipped."""
+    cdef Py_ssize_t i = start
+    cdef double reach = (1 - share) * fabs(samples[start])
+    while i != limit and fabs(samples[i + step] - samples[start]) < reach:
+        i += step
+    return i
+
+
+cdef Py_ssize_t _outermost_flank(
+    Line slope, Py_ssize_t start, Py_ssize_t limit, int step, Py_ssize_t pause, double least,
+    Py_ssize_t plateau_first, Py_ssize_t plateau_last,
+) noexcept:
+    """Follow the extrema above `least` outwards, until the slope stays below it for a pause.
+
+    The flat top of a clipped complex is no pause.
+    """
     cdef Py_ssize_t i = start, flank = start, quiet = 0
     while i != limit and quiet < pause:
         i += step
         if fabs(slope[i]) <= least:
-            quiet += 1
+            quiet += not plateau_first <= i <= plateau_last
         elif _is_extremum(slope, i):
             flank, quiet = i, 0
     return flank
@@ -96,7 +113,7 @@ def find_complexes(
     """Give a row of onset, peak and end for each beat."""
     found = np.full((len(beats), 3), np.nan)
     cdef double[:, ::1] rows = found
-    cdef Py_ssize_t beat, at, low, high, main, first, last
+    cdef Py_ssize_t beat, at, low, high, main, first, last, top_first, top_last
     cdef double floor, steepest
     for beat in range(beats.shape[0]):
         at = beats[beat]
@@ -104,16 +121,23 @@ def find_complexes(
         high = min(at + rules.reach_after, slope.shape[0] - 2)
         if not low < at < high:
             continue
-        main = _strongest(slope, max(at - rules.core, low), min(at + rules.core, high))
+        top_first = _plateau_end(samples, at, low, -1, rules.plateau_share)
+        top_last = _plateau_end(samples, at, high, 1, rules.plateau_share)
+        if top_last - top_first < rules.narrowest_plateau:
+            top_first = top_last = at
+        low = max(top_first - rules.reach_before, 1)
+        main = _strongest(slope, max(top_first - rules.core, low), min(top_last + rules.core, high))
         steepest = fabs(slope[main])
         if steepest == 0:
             continue
         floor = rules.noise_factor * noise[beat]
         first = _outermost_flank(
-            slope, main, low, -1, rules.pause_before, floor + rules.share_before * steepest
+            slope, main, low, -1, rules.pause_before, floor + rules.share_before * steepest,
+            top_first, top_last,
         )
         last = _outermost_flank(
-            slope, main, high, 1, rules.pause_after, floor + rules.share_after * steepest
+            slope, main, high, 1, rules.pause_after, floor + rules.share_after * steepest,
+            top_first, top_last,
         )
         rows[beat, 0] = _foot(slope, first, low, -1, rules.onset_level)
         rows[beat, 2] = _foot(slope, last, high, 1, rules.end_level)

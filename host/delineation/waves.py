@@ -10,8 +10,9 @@ from ..arrays import Floats
 from ..detection import detect_beats
 from ..errors import InputError
 from ..scoring.matching import as_times
+from .after_t import END, ONSET
 from .result import Delineation, Wave
-from .rules import END, ONSET, locate_waves
+from .rules import locate_waves
 from .wavelet import RATE_HZ, remove_baseline
 
 _BEATS_A_PIECE = 1000

@@ -51,6 +51,35 @@ def test_a_changed_wave_changes_its_duration(changed, duration, gain_ms):
     assert altered[duration] - usual[duration] == pytest.approx(gain_ms, abs=12)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_u_wave_fused_with_the_t_wave_is_left_out(sign):
+    samples, times_s = ecg(t=(0.2, 0.46, 0.2), u=(0.37, 0.6, 0.3))
+    found = delineate(sign * samples, 500, times_s)
+    assert np.median(found.t.end_s - times_s) == pytest.approx(0.41, abs=0.03)
+
+
+def test_a_long_qt_with_one_hump_keeps_its_length():
+    samples, times_s = ecg(t=(0.26, 0.56, 0.3))
+    assert np.median(delineate(samples, 500).t.end_s - times_s) == pytest.approx(0.56, abs=0.03)
+
+
+def test_a_clipped_complex_keeps_its_width():
+    samples, times_s = ecg(qrs=(-0.09, 0.09, 4))
+    found = delineate(np.minimum(samples, 1.2), 500, times_s)
+    assert found.median_durations_ms()["qrs"] == pytest.approx(180, abs=25)
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["sel36", "sel45", "sel41", "sel14172"])
+def test_t_ends_where_the_qt_databases_cardiologist_ended_it(name):
+    record = str(DATA / "qtdb" / name)
+    marks = wfdb.rdann(record, "q1c")
+    ends_s = marks.sample[np.flatnonzero(np.array(marks.symbol) == "t")[:30] + 1] / 250 - 590
+    samples = wfdb.rdrecord(record, sampfrom=590 * 250, channels=[0]).p_signal[:, 0]
+    found_s = delineate(samples, 250).t.end_s
+    assert np.median(np.nanmin(np.abs(found_s - ends_s[:, None]), axis=1)) < 0.07
+
+
 def test_unit_offset_and_polarity_leave_the_limits_alone():
     samples, times_s = ecg(360)
     usual, turned = (points(delineate(x, 360, times_s)) for x in (samples, 5e4 - 300 * samples))
