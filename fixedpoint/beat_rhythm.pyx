@@ -8,7 +8,8 @@ from .packets cimport AGE_MASK, CLASSES, FEATURES, LABEL_SHIFT, check_rate, cont
 
 cdef enum:
     SLOTS = 32
-    KEPT_FLAGS = (1 << 29) | (3 << 20)
+    UNUSABLE = 1 << 25
+    KEPT_FLAGS = (1 << 29) | UNUSABLE | (3 << 20)
     SHORTEST = 154 << 8
     RESTING = 819 << 8
     LONGEST = 1 << 19
@@ -63,7 +64,7 @@ cdef class BeatRhythm(Kernel):
         self.left += 1
         cdef int32_t after = self.queue[self.left % SLOTS].interval if followed else LONGEST
         self.describe(beat.interval if self.seen else self.start(after), after)
-        if age > 320 * self.fs_hz:
+        if age > 320 * self.fs_hz or beat.flags & UNUSABLE:
             return beat.flags | CLASSES << LABEL_SHIFT | min(age, AGE_MASK)
         self.sent = 0
         return beat.flags | age

@@ -14,6 +14,7 @@ def stages(setup: dict, detection: "list[Stage]") -> "list[Stage]":
 def feature_stages(fs_hz: int, detection: "list[Stage]") -> "list[Stage]":
     """Add the stages up to the features, which training needs without a network."""
     stride = beats_stride(detection)
+    beats = "screened" if "screened" in [stage.name for stage in detection] else "beats"
     # One period of 50 Hz and one of 60 Hz, at a gain of up to 1.
     first, second = (fs_hz + 25) // 50, (fs_hz + 30) // 60
     shift = 0
@@ -21,7 +22,7 @@ def feature_stages(fs_hz: int, detection: "list[Stage]") -> "list[Stage]":
         shift += 1
     delay = (first + second - 2) * events.AGE_STEPS // 2
     return detection + [
-        Stage("beat_rhythm", "beat_rhythm", (fs_hz, stride), source="beats"),
+        Stage("beat_rhythm", "beat_rhythm", (fs_hz, stride), source=beats),
         Stage("outline", "decimate", (first, second, stride, shift), "ecg", decimation=stride),
         Stage("beat_features", "beat_shape", (fs_hz, stride, delay), side="beat_rhythm"),
     ]

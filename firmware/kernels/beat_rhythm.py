@@ -1,7 +1,8 @@
 """Hold each beat until the next is known, then describe its place in the rhythm.
 
 The output is a stream of packets, one word a sample: the beat word, 12 rhythm features, and 16
-zeros that `beat_shape` fills in. A beat too old to describe goes out alone, labelled Q.
+zeros that `beat_shape` fills in. A beat that is too old to describe, or that came while the signal
+was unusable, goes out alone, labelled Q.
 """
 
 import micropython
@@ -10,7 +11,9 @@ from micropython import const
 from ..viper import ptr32, words
 
 _AGE_MASK = const(0xFFFFF)
-_FLAGS_MASK = const(0x20300000)
+# The beat word's PRESENT, UNUSABLE, LATE and DOUBTFUL.
+_FLAGS_MASK = const(0x22300000)
+_UNUSABLE = const(1 << 25)
 _UNCLASSIFIED = const(0x1400000)
 _FEATURES = const(28)
 _SLOTS = const(32)
@@ -18,6 +21,10 @@ _SLOTS = const(32)
 _SHORTEST = const(39424)
 _RESTING = const(209664)
 _LONGEST = const(524288)
+# In 1/64 s: a beat waits for its T wave, then for the next beat, and at last its ECG is gone.
+_T_WAVE_64THS = const(26)
+_PATIENCE_64THS = const(160)
+_OLDEST_64THS = const(320)
 
 _FS_HZ = const(0)
 _STEP = const(1)
@@ -157,7 +164,7 @@ def _release(state: ptr32, age: int) -> int:
         state[_SPAN] -= state[_INTERVALS + following]
         after = int(_interval(state, following))
     _describe(state, int(_interval(state, slot)), after)
-    if age > 320 * state[_FS_HZ]:
+    if age > _OLDEST_64THS * state[_FS_HZ] or state[_FLAGS + slot] & _UNUSABLE:
         return state[_FLAGS + slot] | _UNCLASSIFIED | (age if age < _AGE_MASK else _AGE_MASK)
     state[_UNSENT] = _FEATURES
     return state[_FLAGS + slot] | age
@@ -192,7 +199,8 @@ def beat_rhythm(state: ptr32, block: ptr32, count: int) -> int:
             state[_UNSENT] -= 1
         elif state[_WAITING] > 0:
             age = since + state[_SPAN]
-            if age >= (26 if state[_WAITING] > 1 else 160) * state[_FS_HZ]:
+            wait = _T_WAVE_64THS if state[_WAITING] > 1 else _PATIENCE_64THS
+            if age >= wait * state[_FS_HZ]:
                 block[i] = int(_release(state, age))
     state[_SINCE] = since
     return count

@@ -1,4 +1,4 @@
-"""Keep U and P waves out of the T wave. Lengths are in samples of 4 ms, at 60 beats a minute."""
+"""Keep the ST segment, U and P out of T. Lengths are in samples of 4 ms, at 60 beats a minute."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,8 @@ ONSET, PEAK, END = range(3)
 _LEVEL_REACH = 2
 # A valley goes past the baseline by under this share of its lower rim, and ends after 460 ms.
 _VALLEY_SHARE, _VALLEY_QTC = 0.3, 115
+# The foot of T starts and peaks at the baseline, within this share of the height that it ends at.
+_FOOT_SHARE = 0.4
 # Only a wave that ends after 540 ms is split, and only where that leaves a QT of 400 ms.
 _SUSPECT_QTC, _SHORTEST_QTC = 135, 100
 # In a notch the slope sinks below a share of the lesser rise, and the two rises are alike.
@@ -21,14 +23,15 @@ _ONSET_SHARE = 0.35
 _NEIGHBOURS = 4
 
 
-def valleys(ecg: Floats, t: Floats, qrs_onsets: Floats, stretch: Floats) -> Flags:
-    """Mark each late wave that is only the return to the baseline between T and a U or P wave."""
+def valleys(ecg: Floats, t: Floats, qrs_onsets: Floats, stretch: Floats) -> tuple[Flags, Flags]:
+    """Mark the waves that are only the baseline beside T: those before it, and those after it."""
     baseline = _levels(ecg, qrs_onsets - _LEVEL_REACH)
     onset, peak, end = (_levels(ecg, t[:, point]) - baseline for point in (ONSET, PEAK, END))
     sign = np.sign(2 * peak - onset - end)
     rim = np.minimum(-sign * onset, -sign * end)
     is_late = t[:, END] - qrs_onsets > _VALLEY_QTC * stretch
-    return is_late & (rim > 0) & (sign * peak < _VALLEY_SHARE * rim)
+    is_foot = np.maximum(np.abs(onset), np.abs(peak)) < _FOOT_SHARE * -sign * end
+    return is_foot & ~is_late, is_late & (rim > 0) & (sign * peak < _VALLEY_SHARE * rim)
 
 
 def _levels(ecg: Floats, positions: Floats) -> Floats:

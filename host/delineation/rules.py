@@ -1,4 +1,4 @@
-"""Find the waves of a baseline-free ECG at 250 Hz. Lengths are in samples of 4 ms.
+"""Find the waves of an ECG at 250 Hz. Lengths are in samples of 4 ms.
 
 The thresholds were fitted to the tuning half of the Lobachevsky University database; the reaches
 were set by hand, wide enough for bundle-branch block, first-degree AV block and long QT.
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..arrays import Flags, Floats
 from .after_t import END, ONSET, PEAK, end_before_fused_u, valleys
 from .search import find_complexes, find_waves
-from .wavelet import RATE_HZ, spline_wavelet
+from .wavelet import RATE_HZ, remove_baseline, spline_wavelet
 
 _STRENGTH = END + 1
 
@@ -55,19 +55,23 @@ _P_REACH, _P_LEAST_REACH, _P_UNTIL, _P_AFTER_T = 85, 40, 8, 18
 # A wave's mean slope must exceed these shares of the QRS height and of the noise.
 _LEAST_OF_QRS, _LEAST_OF_NOISE = 0.01, 1.3
 _NOISE_REACH = 100
+_KNOT_REACH = 2
 _P_HALF_WIDTH = 18
 _P_NEIGHBOURS = (-3, -2, -1, 1, 2, 3)
 _P_LEAST_LIKENESS = 0.35
 
 
-def locate_waves(ecg: Floats, beats: NDArray[np.intp]) -> Floats:
+def locate_waves(samples: Floats, beats: NDArray[np.intp]) -> Floats:
     """Give positions by wave (P, QRS, T), beat and point (onset, peak, end)."""
+    ecg = remove_baseline(samples)
     slope = spline_wavelet(ecg, 2)[2]
     noise = np.median(np.abs(_around(slope, beats, _NOISE_REACH)), axis=1)
     qrs = find_complexes(ecg, slope, beats, noise, _QRS_RULES)
     height = np.ptp(_around(ecg, beats, int(_QRS_RULES["core"])), axis=1)
     least = np.maximum(_LEAST_OF_QRS * height, _LEAST_OF_NOISE * noise)
 
+    # The median baseline bends under a broad T wave, and a line between onsets misses wander.
+    ecg = (ecg + _levelled_at_onsets(samples, qrs)) / 2
     details = spline_wavelet(_without_complexes(ecg, qrs), 5)
     t = _t_waves(ecg, details, qrs, beats)
     t[~(t[:, _STRENGTH] > least)] = np.nan
@@ -83,6 +87,15 @@ def locate_waves(ecg: Floats, beats: NDArray[np.intp]) -> Floats:
 def _around(line: Floats, centres: NDArray[np.intp], reach: int) -> Floats:
     """Give a row of samples about each centre, repeating the line's ends."""
     return line.take(centres[:, None] + np.arange(-reach, reach + 1), mode="clip")
+
+
+def _levelled_at_onsets(samples: Floats, qrs: Floats) -> Floats:
+    """Subtract the lines that join the levels just before each complex."""
+    knots = np.unique(qrs[~np.isnan(qrs[:, ONSET]), ONSET].astype(np.intp)) - _KNOT_REACH
+    if not len(knots):
+        return samples
+    levels = _around(samples, knots, _KNOT_REACH).mean(axis=1)
+    return samples - np.interp(np.arange(len(samples)), knots, levels)
 
 
 def _without_complexes(ecg: Floats, qrs: Floats) -> Floats:
@@ -105,9 +118,11 @@ def _t_waves(
     windows = _windows(qrs[:, END] + _T_FROM * stretch, qrs[:, ONSET] + length)
     slope = 0.9 * details[4] + 0.1 * details[5]
     t = find_waves(slope, details[4], windows, _T_RULES)
-    again = valleys(ecg, t, qrs[:, ONSET], stretch)
-    earlier = find_waves(slope, details[4], _windows(windows[again, 0], t[again, PEAK]), _T_RULES)
-    t[again] = np.where(np.isnan(earlier), t[again], earlier)
+    before_t, after_t = valleys(ecg, t, qrs[:, ONSET], stretch)
+    windows[before_t, 0], windows[after_t, 1] = t[before_t, PEAK] + 1, t[after_t, PEAK]
+    again = before_t | after_t
+    second = find_waves(slope, details[4], windows[again], _T_RULES)
+    t[again] = np.where(np.isnan(second), t[again], second)
     end_before_fused_u(t, details[3], beats, windows[:, 0], qrs[:, ONSET], stretch)
     return t
 

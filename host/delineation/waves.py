@@ -5,15 +5,17 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import as_samples, chain_rate, finite_runs
+from ..arguments import as_samples, finite_runs
 from ..arrays import Floats
+from ..beats import Beats
 from ..detection import detect_beats
+from ..detection.resampling import rate_change
 from ..errors import InputError
 from ..scoring.matching import as_times
 from .after_t import END, ONSET
 from .result import Delineation, Wave
 from .rules import locate_waves
-from .wavelet import RATE_HZ, remove_baseline
+from .wavelet import RATE_HZ
 
 _BEATS_A_PIECE = 1000
 # Beats and seconds on either side of a piece, so that its own beats are treated as in one pass.
@@ -24,10 +26,11 @@ def delineate(samples: ArrayLike, fs_hz: float, times_s: ArrayLike | None = None
     """Find the waves of the beats at `times_s`, or of those that `detect_beats` finds.
 
     The unit and offset of the samples do not matter. NaN marks a gap, which no wave crosses.
+    Detected beats in an unusable stretch get no waves; beats that you give are all measured.
     """
     ecg = as_ecg(samples, fs_hz)
     if times_s is None:
-        times_s = detect_beats(ecg, fs_hz=fs_hz, signal="ecg").times_s
+        return delineate_beats(ecg, fs_hz, detect_beats(ecg, fs_hz=fs_hz, signal="ecg"))
     beats_s = as_beat_times(times_s, len(ecg) / fs_hz)
     points_s = np.full((3, len(beats_s), 3), np.nan)
     rr_s = np.full(len(beats_s), np.nan)
@@ -43,9 +46,19 @@ def delineate(samples: ArrayLike, fs_hz: float, times_s: ArrayLike | None = None
     return Delineation(p, qrs, t, rr_s)
 
 
+def delineate_beats(samples: ArrayLike, fs_hz: float, beats: Beats) -> Delineation:
+    """Find the waves of detected beats, leaving out all that an unusable stretch touches."""
+    found = delineate(samples, fs_hz, beats.times_s)
+    p, qrs, t = (
+        Wave(*np.where(beats.usable, [wave.onset_s, wave.peak_s, wave.end_s], np.nan))
+        for wave in (found.p, found.qrs, found.t)
+    )
+    return Delineation(p, qrs, t, np.append(np.nan, beats.intervals_s)[: len(beats)])
+
+
 def as_ecg(samples: ArrayLike, fs_hz: float) -> Floats:
     """Check that this is one lead at a supported rate."""
-    chain_rate(fs_hz, "ecg")
+    rate_change(fs_hz, "ecg")
     return as_samples(samples).astype(np.float64, copy=False)
 
 
@@ -75,7 +88,7 @@ def _delineate_piece(ecg: Floats, fs_hz: float, beats_s: Floats, first: int) -> 
     piece = piece - np.median(piece)
     piece = resample_poly(piece, ratio.numerator, ratio.denominator, padtype="edge")
     beats = np.rint((beats_s - start / fs_hz) * rate_hz).astype(np.intp)
-    points = locate_waves(remove_baseline(piece), beats)
+    points = locate_waves(piece, beats)
     cut_off = (points[..., ONSET] < 1) | (points[..., END] > len(piece) - 3)
     points[cut_off] = np.nan
     return points[:, lead_in : lead_in + _BEATS_A_PIECE] / rate_hz + start / fs_hz

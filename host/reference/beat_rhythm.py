@@ -11,7 +11,7 @@ from .packets import CLASSES, FEATURES, RHYTHM_FEATURES, contrast
 
 _SHORTEST_S, _RESTING_S, _LONGEST_S = 154 / 1024, 819 / 1024, 2.0
 _SETTLED_S, _PATIENCE_S, _TOO_OLD_S = 26 / 64, 2.5, 5.0
-_KEPT_FLAGS = events.PRESENT | events.DOUBTFUL | events.LATE
+_KEPT_FLAGS = events.PRESENT | events.DOUBTFUL | events.LATE | events.UNUSABLE
 
 
 class _Rhythm:
@@ -85,7 +85,7 @@ def beat_rhythm(samples: Floats, fs_hz: int, stride: int) -> Floats:
         age = at * step - time
         packets[at] = word & _KEPT_FLAGS | min(age, events.AGE_MASK)
         free = at + 1
-        if age > _TOO_OLD_S * second:
+        if age > _TOO_OLD_S * second or word & events.UNUSABLE:
             packets[at] += CLASSES << events.LABEL_SHIFT
         else:
             packets[free : free + RHYTHM_FEATURES] = features

@@ -64,7 +64,7 @@ def test_a_long_qt_with_one_hump_keeps_its_length():
 
 
 def test_a_clipped_complex_keeps_its_width():
-    samples, times_s = ecg(qrs=(-0.09, 0.09, 4))
+    samples, times_s = ecg(p=(-0.26, -0.16, 0.15), qrs=(-0.09, 0.09, 4))
     found = delineate(np.minimum(samples, 1.2), 500, times_s)
     assert found.median_durations_ms()["qrs"] == pytest.approx(180, abs=25)
 
@@ -137,7 +137,7 @@ def test_a_flat_line_has_no_waves(length, times_s):
     [
         (np.zeros(900), 500, [300, 750], "not as sample indices"),
         (np.zeros(900), 500, [1.0, 0.5], "must rise"),
-        (np.zeros(900), 20, [1.0], "100 to 1000 Hz"),
+        (np.zeros(900), 20, [1.0], "50 to 16000 Hz"),
         (np.zeros((900, 2)), 500, [1.0], "one channel"),
     ],
 )
