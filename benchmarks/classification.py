@@ -2,8 +2,8 @@
 
 python benchmarks/classification.py [--data FOLDER] [STUDY ...]
 
-The studies are ds1, ds2, float, carry and thesis. Only ds1, which leaves DS1 patients out in
-turn, may guide a change: the others look at DS2.
+The studies are ds1, ds2, float, carry, qtdb and 5-10-4. Only ds1, which leaves DS1 patients out
+in turn, may guide a change: the others look at test patients.
 """
 
 import argparse
@@ -24,19 +24,19 @@ from dicrotic.classification import (
     CLASSES,
     ClassScore,
     Model,
-    baseline,
     gross_classes,
     load_model,
+    load_perceptron,
+    perceptron,
     score_classes,
     training,
 )
 from dicrotic.classification.chain import label_beats
 from dicrotic.classification.examples import Examples, joined
 from dicrotic.classification.records import DS1, DS2, read_annotated
-from dicrotic.delineation import delineate
-from dicrotic.scoring import Labels, read_labels, score_beats
+from dicrotic.scoring import Labels, read_labels
 
-FS_HZ = 360
+FS_HZ, QTDB_FS_HZ = 360, 250
 # Each holds one or two of the patients with many S beats, and of those with many V beats.
 FOLDS = (
     ("101", "106", "122", "209"),
@@ -46,7 +46,7 @@ FOLDS = (
     ("108", "109", "116", "220", "223"),
 )
 FIGURES = [f"{label} {figure}" for label in "NSVF" for figure in ("Se", "+P", "F1")]
-THESIS_TRAINING_BEATS = 10_000
+PERCEPTRON_TRAINING_BEATS = 10_000
 
 
 @dataclass
@@ -74,9 +74,9 @@ def score(
     fs_hz: float = FS_HZ,
 ) -> ClassScore:
     samples = ecg(patient)
-    times_s = dicrotic.detect_beats(samples, fs_hz, "ecg", engine=engine).times_s
-    classes = label_beats(samples, fs_hz, times_s, model, engine)
-    return score_classes(patient.labels, times_s, np.take(CLASSES, classes))
+    beats = dicrotic.detect_beats(samples, fs_hz, "ecg", engine=engine)
+    classes = label_beats(samples, fs_hz, beats, model, engine)
+    return score_classes(patient.labels, beats.times_s, np.take(CLASSES, classes))
 
 
 def figures(found: ClassScore) -> list[str]:
@@ -167,36 +167,49 @@ def carry_study(folder: Path) -> None:
     )
 
 
-def thesis_beats(patients: list[Patient]) -> tuple[Floats, np.ndarray]:
-    """Give the durations and intervals of the detected N, L, R and V beats, and their symbols."""
-    features, symbols = [], []
-    for patient in patients:
-        times_s = dicrotic.detect_beats(patient.mlii, FS_HZ, "ecg").times_s
-        labelled, hits = score_beats(patient.labels, times_s).pairs.T
-        waves = delineate(patient.mlii, FS_HZ, times_s)
-        features.append(baseline.duration_features(waves, with_rhythm=True)[hits])
-        symbols.append(patient.labels.symbols[labelled])
-    known = np.isin(np.concatenate(symbols), baseline.SYMBOLS)
-    return np.concatenate(features)[known], np.concatenate(symbols)[known]
+def qtdb_study(folder: Path) -> None:
+    """No record of this set is from MIT-BIH, and none was used to choose the classifier."""
+    patients = []
+    for labels in sorted(folder.with_name("qtdb").glob("*.atr")):
+        header = labels.with_suffix(".hea")
+        first, second = (lead.samples for lead in dicrotic.read(header).channels)
+        patients.append(Patient(header.stem, first, second, read_labels(header)))
+    leads = {"first lead": lambda each: each.mlii, "second lead": lambda each: each.other_lead}
+    scored = partial(score, model=load_model(), fs_hz=QTDB_FS_HZ)
+    totals = {
+        name: gross_classes(scored(p, ecg=ecg) for p in patients) for name, ecg in leads.items()
+    }
+    beats = zip(CLASSES, totals["first lead"].confusion.sum(axis=1), strict=False)
+    show(f"QTDB, {len(patients)} records: " + ", ".join(f"{n} {k}" for k, n in beats), totals)
 
 
-def thesis_study(folder: Path) -> None:
-    first, second = (thesis_beats(read_patients(folder, names)) for names in (DS1, DS2))
+def perceptron_study(folder: Path) -> None:
+    def beats(headers: Iterable[Path]) -> tuple[Floats, np.ndarray]:
+        drawn = [perceptron.labelled_durations(read_annotated(header)) for header in headers]
+        features, symbols = zip(*drawn, strict=True)
+        return np.concatenate(features), np.concatenate(symbols)
+
+    first, second = (beats(folder / f"{name}.hea" for name in names) for names in (DS1, DS2))
+    qtdb = beats(each.with_suffix(".hea") for each in folder.with_name("qtdb").glob("*.atr"))
     features, truth = (np.concatenate(pair) for pair in zip(first, second, strict=True))
-    order = np.random.default_rng(0).permutation(len(truth))
-    in_ds1 = order < len(first[1])
-    splits = {"mixed": np.array_split(order, 2), "separate": (order[in_ds1], order[~in_ds1])}
+    learn, test = np.array_split(np.random.default_rng(0).permutation(len(truth)), 2)
+    learn = learn[:PERCEPTRON_TRAINING_BEATS]
+    mixed = perceptron.fit_rprop(features[learn], truth[learn])
+    trials = {
+        "other beats of the same patients": (mixed, features[test], truth[test]),
+        "DS2, by the shipped weights": (load_perceptron(), *second),
+        "QTDB, by the shipped weights": (load_perceptron(), *qtdb),
+    }
     rows = []
-    for patients, (learn, test) in splits.items():
-        learn = learn[:THESIS_TRAINING_BEATS]
-        for inputs, width in {"five durations": 5, "and two intervals": 7}.items():
-            network = baseline.train_perceptron(features[learn, :width], truth[learn])
-            right = network.predict(features[test, :width]) == truth[test]
-            recalls = (right[truth[test] == symbol].mean() for symbol in baseline.SYMBOLS)
-            shares = (right.mean(), np.mean(truth[test] == "N"), *recalls)
-            rows.append((patients, inputs, *(f"{100 * share:.1f}" for share in shares)))
-    header = ("Patients", "Inputs", "Accuracy", "Always N", *(f"{s} Se" for s in baseline.SYMBOLS))
-    print_table(rows, header, "The thesis's perceptron, for which it quotes 94 %")
+    for name, (network, inputs, symbols) in trials.items():
+        given = network.predict(inputs)
+        cells = [np.mean(given == symbols), np.mean(symbols == "N")]
+        for symbol in perceptron.SYMBOLS:
+            for members in (symbols == symbol, given == symbol):
+                cells.append(np.mean((given == symbols)[members]) if members.any() else np.nan)
+        rows.append((name, *("-" if np.isnan(cell) else f"{100 * cell:.1f}" for cell in cells)))
+    by_class = (f"{symbol} {kind}" for symbol in perceptron.SYMBOLS for kind in ("Se", "+P"))
+    print_table(rows, ("Tested on", "Accuracy", "Always N", *by_class), "The 5-10-4 network")
 
 
 STUDIES = {
@@ -204,7 +217,8 @@ STUDIES = {
     "ds2": ds2_study,
     "float": float_study,
     "carry": carry_study,
-    "thesis": thesis_study,
+    "qtdb": qtdb_study,
+    "5-10-4": perceptron_study,
 }
 
 

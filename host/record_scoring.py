@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from .classification import ClassScore, Model, classify, gross_classes, score_classes
+from .classification import ClassScore, Model, Perceptron, classify, gross_classes, score_classes
 from .detection import channel_beats
 from .errors import InputError
 from .files import find_recordings, read_channel
@@ -28,7 +28,7 @@ class Rules:
     annotator: str | None = None
     tolerance_s: float = TOLERANCE_S
     skip_s: float = 0
-    model: Model | None = None
+    model: Model | Perceptron | None = None
     """Label the beats with this, and score their classes too."""
 
     def __post_init__(self) -> None:

@@ -10,7 +10,7 @@ DESCRIPTIONS = (
     "supraventricular ectopic",
     "ventricular ectopic",
     "fusion of ventricular and normal",
-    "unclassifiable",
+    "unclassifiable, or in noise",
 )
 _SYMBOLS = {N: "NLRBejn", S: "AaJS", V: "VEr", F: "F"}
 

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from ..arguments import BLOCK, chain_rate, finite_runs
 from ..arrays import Floats, Words
+from ..beats import Beats
 from ..detection.lanes import to_lanes
+from ..detection.resampling import rate_change, resample
 from ..engines import FixedChain, run_float
 from ..firmware import events
 from ..firmware.chains import chain_for
@@ -22,22 +24,28 @@ from .model import Model
 # The last value is held this long, by when the chain has given up waiting for another beat.
 _FLUSH_S = 7
 _SAME_BEAT_S = 0.02
+# Its words are fixed for good, so the same records and seed give the same model in any release.
+TRAINING_DETECTOR = "compact"
 
 
-def label_beats(ecg: NDArray, fs_hz: float, times_s: Floats, model: Model, engine: str) -> Classes:
-    """Give the class of each of the default detector's beats."""
+def label_beats(ecg: NDArray, fs_hz: float, found: Beats, model: Model, engine: str) -> Classes:
+    """Give the class of each of the default detector's beats: Q in an unusable stretch."""
+    times_s, change = found.times_s, rate_change(fs_hz, "ecg")
+    if change.needed:
+        ecg, fs_hz = resample(ecg, change), change.kernel_fs_hz
     stages = chain_for(_setup(fs_hz) | {"features": ["classes"], "weights": model.weights})
     classes = np.full(len(times_s), Q, dtype=np.intp)
     for beats, marks_s, output in _stretches(ecg, fs_hz, times_s, stages, engine):
         positions, words = beat_positions(output, beats_stride(stages))
-        known, found = match_beats(marks_s, positions / fs_hz, _SAME_BEAT_S).T
-        classes[beats][known] = (words[found] >> events.LABEL_SHIFT & events.LABEL_MASK) - 1
+        known, same = match_beats(marks_s, positions / fs_hz, _SAME_BEAT_S).T
+        classes[beats][known] = (words[same] >> events.LABEL_SHIFT & events.LABEL_MASK) - 1
+    classes[~found.usable] = Q
     return classes
 
 
 def describe_beats(ecg: NDArray, fs_hz: float, times_s: Floats) -> Floats:
-    """Give a row of integer features for each of the default detector's beats; NaN if none."""
-    setup = _setup(fs_hz)
+    """Give a row of integer features for each of the training detector's beats; NaN if none."""
+    setup = _setup(fs_hz) | {"detector": TRAINING_DETECTOR}
     stages = feature_stages(setup["fs_hz"], chain_for(setup))
     features = np.full((len(times_s), FEATURES), np.nan)
     for beats, marks_s, output in _stretches(ecg, fs_hz, times_s, stages, "fixed"):

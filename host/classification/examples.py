@@ -10,9 +10,10 @@ from numpy.random import Generator
 from ..arguments import RATES_HZ
 from ..arrays import Floats
 from ..detection import detect_beats
+from ..detection.resampling import rate_change, resample
 from ..scoring import Labels, score_beats
 from .aami import CLASSES, Classes, Q, classes_of
-from .chain import describe_beats
+from .chain import TRAINING_DETECTOR, describe_beats
 from .splicing import Rhythm, Strip, splice
 
 # From each version of a lead, at most this many of N, S, V, F and Q: no patient may dominate.
@@ -51,9 +52,10 @@ def joined(parts: list[Examples]) -> Examples:
 
 def training_examples(record: AnnotatedEcg, random: Generator) -> Examples:
     """Draw beats from every lead: as recorded, at another speed, in clips and re-timed."""
-    parts = []
+    parts, change = [], rate_change(record.fs_hz, "ecg")
     for lead in record.leads:
-        for versions in _versions(lead, record.fs_hz, record.labels, random):
+        samples = resample(lead, change)
+        for versions in _versions(samples, change.kernel_fs_hz, record.labels, random):
             if versions:
                 parts.append(_thinned(joined(versions), random))
     return joined(parts)
@@ -92,7 +94,7 @@ def _later(labels: Labels, start_s: float) -> Labels:
 
 def _detected(lead: Floats, fs_hz: float, labels: Labels) -> Examples:
     """Describe the beats that the detector finds, as it will in use."""
-    times_s = detect_beats(lead, fs_hz, "ecg").times_s
+    times_s = detect_beats(lead, fs_hz, "ecg", detector=TRAINING_DETECTOR).times_s
     score = score_beats(labels, times_s)
     labelled, hits = score.pairs.T
     features = describe_beats(lead, fs_hz, times_s)[np.concatenate([hits, score.false])]

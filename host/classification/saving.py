@@ -24,7 +24,7 @@ def check_annotation_path(path: Path, force: bool) -> None:
 
 
 def write_annotations(result: Classification, fs_hz: float, path: Path, force: bool) -> None:
-    """Write each label at its beat's nearest sample. The AAMI letters are WFDB beat codes too."""
+    """Write each label at its beat's nearest sample. The letters are WFDB beat codes too."""
     import wfdb
 
     with atomic_path(path, force) as draft:

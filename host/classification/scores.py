@@ -1,11 +1,13 @@
 """Score labels against reference beats, and the integer engine's against the float one's."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..display import Tabular
 from ..errors import InputError
 from ..scoring import Labels, match_beats, score_beats
 from ..scoring.matching import TOLERANCE_S
@@ -17,7 +19,7 @@ _NO_BEAT = len(CLASSES)
 
 
 @dataclass(frozen=True, eq=False)
-class ClassScore:
+class ClassScore(Tabular):
     """Reference classes against labels. A figure with nothing to count is NaN.
 
     Every missed beat, false beat and confusion counts, those of F and Q with V included.
@@ -61,6 +63,14 @@ class ClassScore:
             "accuracy_percent": self.accuracy_percent,
             "confusion": {name: dict(zip(columns, row, strict=True)) for name, row in rows},
         }
+
+    def _summary(self) -> Mapping[str, object]:
+        by_class = {f"{label}_f1_percent": self.f1_percent(label) for label in CLASSES}
+        return {"accuracy_percent": self.accuracy_percent, **by_class}
+
+    def _columns(self) -> Mapping[str, Any]:
+        columns = zip((*CLASSES, "missed"), self.confusion.T, strict=True)
+        return {"reference": (*CLASSES, "false"), **dict(columns)}
 
 
 @dataclass(frozen=True)

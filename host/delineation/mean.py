@@ -1,11 +1,14 @@
 """The mean of many beats, delineated."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from .result import Delineation, Wave
 from .waves import as_beat_times, as_ecg, delineate
 
@@ -16,13 +19,26 @@ _SHORTEST_CYCLE_S = 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class MeanBeat:
+class MeanBeat(Plottable):
     """One cycle in the ECG's own unit. Its times, and its waves', count from the beat's mark."""
 
     times_s: Floats
     samples: Floats
     beat_count: int
     waves: Delineation
+
+    def _summary(self) -> Mapping[str, object]:
+        return {**self.waves._summary(), "beats": self.beat_count}
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"time_s": self.times_s, "ecg": self.samples}
+
+    def _draw(self, axes: Axes) -> None:
+        axes.plot(self.times_s, self.samples)
+        for wave in (self.waves.p, self.waves.qrs, self.waves.t):
+            if wave.present[0]:
+                axes.axvspan(wave.onset_s[0], wave.end_s[0], alpha=0.15)
+        axes.set(xlabel="Time from the beat, s", ylabel="ECG")
 
 
 def mean_beat(

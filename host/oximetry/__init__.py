@@ -1,5 +1,6 @@
 """SpO2 and perfusion from red and infrared light, and the words that a board reports."""
 
+from ..type_checks import explain_wrong_types
 from ..words.light import (
     Contact,
     LedRequest,
@@ -28,3 +29,5 @@ __all__ = [
     "light_channels",
     "measure_oximetry",
 ]
+
+explain_wrong_types(__name__)

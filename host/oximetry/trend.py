@@ -1,12 +1,15 @@
 """The oximeter's readings over a recording."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 
 
 @dataclass(frozen=True, eq=False)
-class OximetryTrend:
+class OximetryTrend(Plottable):
     """Medians of the readings, then the readings themselves. Show `caution` beside the SpO2."""
 
     spo2_percent: float | None
@@ -29,3 +32,16 @@ class OximetryTrend:
     spo2_trend_percent: Floats
     ratio_trend: Floats
     perfusion_trend_percent: Floats
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {
+            "start_s": self.starts_s,
+            "time_s": self.times_s,
+            "spo2_percent": self.spo2_trend_percent,
+            "ratio": self.ratio_trend,
+            "perfusion_percent": self.perfusion_trend_percent,
+        }
+
+    def _draw(self, axes: Axes) -> None:
+        axes.plot(self.times_s, self.spo2_trend_percent, ".")
+        axes.set(xlabel="Time, s", ylabel="SpO2, %" if self.calibrated else "Uncalibrated SpO2, %")

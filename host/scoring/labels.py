@@ -1,12 +1,15 @@
 """Read the labelled beats of a record: WFDB annotations or a CapnoBase case."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..display import Tabular
 from ..errors import InputError
 from ..files.annotations import BEAT_SYMBOLS, load_annotations
 from ..recording import Signal
@@ -23,7 +26,7 @@ class NoLabelsError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Labels:
+class Labels(Tabular):
     """Reference beats, and the stretches in which neither they nor detections count."""
 
     times_s: Floats
@@ -31,6 +34,12 @@ class Labels:
     """WFDB's code for each beat; "?" where the file gives none."""
     unscored_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
     """Rows of start and end."""
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"beats": len(self.times_s), "unscored_spans": len(self.unscored_s)}
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"time_s": self.times_s, "symbol": self.symbols}
 
 
 def read_labels(

@@ -1,19 +1,20 @@
 """Count hits, misses and false beats."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats
+from ..display import Tabular
 from ..errors import InputError
 from .labels import Labels
 from .matching import TOLERANCE_S, Indices, as_times, match_beats
 
 
 @dataclass(frozen=True, eq=False)
-class Score:
+class Score(Tabular):
     """How detections met the labels. A figure with nothing to count is NaN."""
 
     pairs: Indices
@@ -59,6 +60,9 @@ class Score:
             "bias_ms": self.bias_ms,
             "jitter_ms": self.jitter_ms,
         }
+
+    def _summary(self) -> Mapping[str, object]:
+        return self.summary()
 
 
 def score_beats(

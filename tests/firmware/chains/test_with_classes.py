@@ -58,3 +58,16 @@ def test_beats_that_outrun_the_packets_are_still_reported():
     labels = letters(beat_positions(outputs["classes"], 1)[1])
     assert len(labels) == np.count_nonzero(outputs["beats"])
     assert 0 < labels.count("Q") < len(labels) / 4
+
+
+@pytest.mark.parametrize("features", [["state", "classes"], ["classes", "state"]])
+def test_beats_in_noise_are_labelled_q(features):
+    samples, _ = make_ecg(rhythm(70, 40))
+    samples[3000:6000] += np.random.default_rng(0).normal(0, 0.7, 3000)
+    setup = {"signal": "ecg", "detector": "default", "fs_hz": 250, "features": features}
+    stages, signal = chain_for(setup | {"weights": board_weights()}), lanes(samples, 250)
+    for outputs in (assert_mirrored(stages, signal), run_float(stages, signal)):
+        words = beat_positions(outputs["classes"], 2)[1]
+        unusable = words[words & events.UNUSABLE != 0]
+        assert len(unusable) > 5 and set(letters(unusable)) == {"Q"}
+        assert letters(words)[-3:] == ["N"] * 3

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy.signal import resample_poly
 
 from dicrotic import detect_beats, read
@@ -68,3 +69,29 @@ def test_the_shipped_model_still_fits_the_kernels_on_its_own_patients(fs_hz, gai
         scores.append(score_classes(read_labels(header), result.times_s, result.labels))
     assert gross_classes(scores).f1_percent("V") > 95
     assert gross_classes(scores).f1_percent("S") > 75
+
+
+def test_beats_in_noise_are_q_and_have_no_durations():
+    samples, _, _ = ectopic_ecg(cycles=6)
+    samples[5000:9000] += np.random.default_rng(0).normal(0, 0.7, 4000)
+    result = classify(samples, 250)
+    noisy = ~result.beats.usable
+    assert noisy.sum() > 10 and set(result.labels[noisy]) == {"Q"}
+    assert all(np.isnan(values[noisy]).all() for values in result.waves.durations_ms.values())
+    assert np.isnan(result.waves.durations_ms["qtc"][np.flatnonzero(noisy)[-1] + 1])
+    assert result.durations_ms["qt"] is not None
+
+
+@pytest.mark.parametrize("fs_hz", [80, 2000])
+def test_rates_beyond_the_kernels_are_resampled(fs_hz):
+    samples, _, truth = ectopic_ecg(fs_hz)
+    result = classify(samples, fs_hz)
+    assert result.labels.tolist() == truth.tolist()
+    assert 350 < result.durations_ms["qt"] < 450
+
+
+def test_results_show_as_frames_and_plots():
+    result = classify(ectopic_ecg()[0], 250)
+    for each in (result, result.waves, result.mean_beats["N"]):
+        assert len(repr(each)) < 200 and len(each.to_frame()) >= len(result.labels)
+        assert each.plot(Figure().subplots()).lines

@@ -101,8 +101,7 @@ def batch(
 ) -> None:
     """Analyse, score or sweep every recording in a folder, into one table."""
     from ....analysis import Options
-    from ....classification import load_model
-    from ....classification.labelling import notice
+    from ....classification.labelling import load_network, notice
     from ....files.limits import check_rate
     from ....hrv import stress
     from ....record_scoring import EC57_SKIP_S, Rules
@@ -125,7 +124,7 @@ def batch(
         job, caution = jobs.AnalyzeJob(options, fs_hz), stress.LIMITS
     elif job_name == "score":
         counting = (tolerance_ms / 1000, max(skip_s, EC57_SKIP_S) if ec57 else skip_s)
-        network = load_model(model) if classes or model else None
+        network = load_network(model) if classes or model else None
         rules = Rules(detector, engine, channel, signal, fs_hz, annotator, *counting, network)
         job, caution = jobs.ScoreJob(rules), notice(shipped=model is None) if network else None
     else:

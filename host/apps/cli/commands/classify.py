@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
@@ -39,11 +39,15 @@ def classify(
     fs_hz: RateOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
+    network: Annotated[
+        Literal["default", "5-10-4"] | None,
+        typer.Option(help="5-10-4 labels N, L, R and V from wave durations, far less reliably."),
+    ] = None,
 ) -> None:
     """Label each beat of an ECG as N, S, V, F or Q, and measure PR, QRS and QT."""
     from .... import classification
     from ....classification import saving
-    from ....classification.labelling import notice
+    from ....classification.labelling import load_network, notice
     from ....files import read_channel
     from ...reports.sections.classification import sections
 
@@ -53,7 +57,7 @@ def classify(
         saving.check_annotation_path(annotations, force)
     if annotations and html and annotations.resolve() == html.resolve():
         raise InputError(f"--annotations and --html both name {html}; give each its own file.")
-    network = classification.load_model(model)
+    weights = load_network(model, network or "")
     recording, chosen = read_channel(path, channel, signal, fs_hz)
     if chosen.signal != "ecg":
         raise InputError(
@@ -62,10 +66,12 @@ def classify(
         )
     for note in recording.notes:
         warn(note)
-    result = classification.classify(chosen.samples, chosen.fs_hz, model=network, engine=engine)
+    result = classification.classify(chosen.samples, chosen.fs_hz, model=weights, engine=engine)
+    for note in result.beats.notes:
+        warn(note)
     if annotations:
         saving.write_annotations(result, chosen.fs_hz, annotations, force)
-    caution = notice(model is None)
+    caution = notice(model is None, weights)
     if html:
         from ...reports.pages.classification import classification_page
 
@@ -88,7 +94,9 @@ def _as_mapping(result: "Classification") -> dict[str, object]:
         "labels": result.labels,
         "good": result.beats.good,
         "gaps_s": result.beats.gaps_s,
+        "unusable": [stretch._asdict() for stretch in result.beats.unusable],
         "reason": result.beats.reason,
+        "classes": result.classes,
         "counts": result.counts,
         "durations_ms": result.durations_ms,
         "beat_durations_ms": result.waves.durations_ms,

@@ -41,8 +41,7 @@ def score(
     as_json: JsonOption = False,
 ) -> None:
     """Score a detector against labelled beats, record by record and gross."""
-    from ....classification import load_model
-    from ....classification.labelling import notice
+    from ....classification.labelling import load_network, notice
     from ....record_scoring import EC57_SKIP_S, Rules, score_path
     from ..score_tables import scores_as_mapping, show_scores
 
@@ -55,7 +54,7 @@ def score(
         annotator=annotator,
         tolerance_s=tolerance_ms / 1000,
         skip_s=max(skip_s, EC57_SKIP_S) if ec57 else skip_s,
-        model=load_model(model) if classes or model else None,
+        model=load_network(model) if classes or model else None,
     )
     with progress_bar("Scoring") as progress:
         scores = score_path(path, rules, progress)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -31,11 +31,17 @@ def train(
     seed: SeedOption = 0,
     force: ForceOption = False,
     as_json: JsonOption = False,
+    network: Annotated[
+        Literal["default", "5-10-4"],
+        typer.Option(help="5-10-4 learns N, L, R and V from the first lead's wave durations."),
+    ] = "default",
 ) -> None:
-    """Train the beat classifier on annotated ECGs, and write an 8-bit model."""
+    """Train the beat classifier on annotated ECGs, and write its model."""
     from .... import classification
     from ....atomic import check_writable
     from ....classification.aami import CLASSES, classes_of
+    from ....classification.labelling import load_network
+    from ....classification.perceptron import SYMBOLS
     from ....classification.records import DS1, DS2, find_headers, read_annotated
 
     check_writable(output, force)
@@ -43,21 +49,26 @@ def train(
     if {header.stem for header in headers} >= {*DS1, *DS2}:
         warn("These records include DS2, so it cannot test this model; --ds1 leaves it out.")
 
-    counts = Counter(dict.fromkeys(CLASSES, 0))
+    perceptron = network == "5-10-4"
+    counts = Counter(dict.fromkeys(SYMBOLS if perceptron else CLASSES, 0))
     with progress_bar("Training") as progress:
 
         def records() -> Iterator[classification.AnnotatedEcg]:
             for done, header in enumerate(headers):
                 progress(done, len(headers) + 1)
                 record = read_annotated(header, channel, annotator)
-                counts.update(CLASSES[index] for index in classes_of(record.labels.symbols))
+                symbols = record.labels.symbols.tolist()
+                labels = symbols if perceptron else [CLASSES[i] for i in classes_of(symbols)]
+                counts.update(label for label in labels if label in counts)
                 yield record
 
-        model = classification.train(records(), seed)
+        fit = classification.train_perceptron if perceptron else classification.train
+        model = fit(records(), seed)
     model.save(output, force)
-    if not counts["V"]:
-        warn("The records have no V beats, so this model will never label one; add some that do.")
-    shipped = model.weights == classification.load_model().weights
+    for label in SYMBOLS if perceptron else "V":
+        if not counts[label]:
+            warn(f"The records have no {label} beats, so this model will never label one.")
+    shipped = model.weights == load_network(None, network).weights
     if as_json:
         facts = {"records": model.records, "seed": seed, "size_bytes": model.size_bytes}
         print_json({"model": output, **facts, "counts": counts, "same_as_shipped": shipped})

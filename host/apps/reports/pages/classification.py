@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ....classification import Classification
-from ....classification.aami import CLASSES, DESCRIPTIONS
 from ....recording import Channel
 from ..page import Card, Tile, Verdict, missing, render
 from ..plots import colours
@@ -18,7 +17,8 @@ from ..plots.variability import poincare
 from ..sections.classification import DURATION_NAMES, WAVES_CAUTION, counts, median_durations
 from ..sections.layout import duration, figure
 
-_DESCRIPTIONS = dict(zip(CLASSES, DESCRIPTIONS, strict=True))
+# The 5-10-4 network has no S or F, so its two kinds of block take their colours.
+_COLOURS = {**colours.CLASSES, "L": colours.CLASSES["S"], "R": colours.CLASSES["F"]}
 
 
 def classification_page(
@@ -26,7 +26,7 @@ def classification_page(
 ) -> str:
     """Give the HTML of a channel's beat classes. `notice` says what they were validated on."""
     length_s = len(channel.samples) / channel.fs_hz
-    groups = [Group(label, result.labels == label, colours.CLASSES[label]) for label in CLASSES]
+    groups = [Group(label, result.labels == label, _COLOURS[label]) for label in result.classes]
     cards = (
         Card("Signal", signal_plots(channel, Marks(result.times_s, groups, result.labels))),
         _rhythm(result, groups, length_s, notice),
@@ -41,14 +41,14 @@ def _verdict(result: Classification, length_s: float) -> Verdict:
     if not total:
         return Verdict("bad", f"No beats in these {duration(length_s)}", str(result.beats.reason))
     others = [
-        f"{count:,} {label} ({_DESCRIPTIONS[label]})"
+        f"{count:,} {label} ({result.classes[label]})"
         for label, count in result.counts.items()
         if count and label != "N"
     ]
     detail = f"The rest: {', '.join(others)}." if others else "No beat got another label."
     if doubtful := int(np.count_nonzero(~result.beats.good)):
         detail += f" Noise makes {doubtful:,} of all the beats doubtful."
-    tiles = [Tile(f"{label} beats", f"{result.counts[label]:,}") for label in CLASSES[:-1]]
+    tiles = [Tile(f"{label} beats", f"{n:,}") for label, n in result.counts.items() if label != "Q"]
     medians_ms = result.durations_ms
     tiles += [Tile(DURATION_NAMES[n], figure(medians_ms[n], 0), "ms") for n in ("pr", "qrs", "qtc")]
     headline = f"{result.counts['N']:,} of {total:,} beats labelled N, over {duration(length_s)}"

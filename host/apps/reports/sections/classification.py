@@ -1,13 +1,12 @@
 """Beat classes and wave durations in sections."""
 
 from ....classification import Classification
-from ....classification.aami import DESCRIPTIONS
 from .layout import Section, Sections
 
 DURATION_NAMES = {"pr": "PR", "qrs": "QRS", "qt": "QT", "qtc": "QTc (Bazett)", "p": "P", "t": "T"}
 WAVES_CAUTION = (
-    "Not a medical device. The waves' limits were tested on the resting ECGs of the Lobachevsky "
-    "University database, beat by beat; not on mean beats or any board's own recordings."
+    "Not a medical device. The waves' limits were tested on the Lobachevsky University and QT "
+    "databases, beat by beat; not on mean beats or any board's own recordings."
 )
 
 
@@ -23,8 +22,8 @@ def sections(result: Classification) -> Sections:
 def counts(result: Classification) -> Section:
     """Give the number and the share of each class."""
     rows = [
-        (label, description, count, f"{100 * count / len(result.labels):.1f}")
-        for (label, count), description in zip(result.counts.items(), DESCRIPTIONS, strict=True)
+        (label, result.classes[label], count, f"{100 * count / len(result.labels):.1f}")
+        for label, count in result.counts.items()
     ]
     return Section("", rows, ("Class", "", "Beats", "%"))
 

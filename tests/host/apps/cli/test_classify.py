@@ -83,3 +83,16 @@ def test_a_users_model_follows_from_its_seed_and_labels_a_new_record(cli, tmp_pa
     assert a == b != c
     record, truth = write_record(tmp_path)
     assert cli("classify", record, "--model", tmp_path / "a", "--json").json["labels"] == truth
+
+
+def test_the_5_10_4_network_is_trained_and_run_with_its_own_classes(cli, tmp_path):
+    write_record(tmp_path, cycles=12)
+    model, page = tmp_path / "model.json", tmp_path / "page.html"
+    trained = cli("train", tmp_path, "--network", "5-10-4", "-o", model, "--json")
+    assert list(trained.json["counts"]) == [*"NLRV"] and "no L beats" in trained.err
+    record, truth = write_record(tmp_path, "other", seed=1)
+    labels = cli("classify", record, "--model", model, "--json", "--html", page).json["labels"]
+    assert labels == [label.replace("S", "N") for label in truth]
+    assert "left bundle-branch block" in page.read_text(encoding="utf-8")
+    assert "little better" in cli("classify", record, "--network", "5-10-4").out
+    assert cli("classify", record, "--network", "default", "--model", model).status == 2
