@@ -24,6 +24,8 @@ _NO_FINGER = const(4)
 # Samples are summed in groups of 40 ms. A frame of six groups is longer than any QRS complex.
 _FRAME_GROUPS = const(6)
 _KEPT_GROUPS = const(32)
+# No sample, height or sum of a group reaches this. Masking shows that to `dicrotic prove`.
+_SUM_MASK = const(0xFFFFFF)
 # Frames in a row. Fewer would take a slow heart's diastole for a fault; more would miss short ones.
 _SATURATED_FRAMES = const(3)
 _STUCK_FRAMES = const(4)
@@ -99,7 +101,7 @@ def signal_state_state(is_ecg: int, fs_hz: int, stride: int, dark: int, saturate
     state[_GROUP] = (fs_hz + 12) // 25
     state[_DARK] = dark
     state[_SATURATED] = saturated
-    state[_LOW] = _PRESENT
+    state[_LOW] = _SUM_MASK
     state[_FRAME_HIGH] = state[_LAST_BEAT] = state[_LAST_CALM] = state[_LAST_FAULT] = -1
     return state
 
@@ -120,7 +122,8 @@ def _enter(state: ptr32, new: int, age: int) -> int:
     if new == state[_STATE]:
         return 0
     state[_STATE] = new
-    return _PRESENT + (new << _STATE_SHIFT) + int(_least(age, state[_SECOND] * _OLDEST_S))
+    age = int(_least(age, state[_SECOND] * _OLDEST_S))
+    return _PRESENT + (new << _STATE_SHIFT) + (age & _AGE_MASK)
 
 
 @micropython.viper
@@ -172,7 +175,7 @@ def _on_frame(state: ptr32, now: int) -> int:
     state[_TALLEST] = int(_most(state[_TALLEST], high - low))
     if (high - low) * 2 >= state[_HEIGHT]:
         state[_LOUD] = int(_least(state[_LOUD] + 1, _FLAT_FRAMES))
-    elif state[_LOUD]:
+    elif state[_LOUD] > 0:
         state[_LOUD] -= 1
     silence = now - int(_most(state[_LAST_BEAT], state[_LAST_FAULT]))
     overdue = 1 if silence > state[_SECOND] * _SILENCE_S else 0
@@ -223,14 +226,14 @@ def _mismatch(state: ptr32, back: int) -> int:
     state[_LEVELS + 1] = second
     state[_LEVELS + 2] = third
     state[_BASELINE] = third // (state[_GROUP] * 2)
-    return best
+    return int(_most(best, 0))
 
 
 @micropython.viper
 def _ecg_evidence(state: ptr32, time: int, early: int) -> int:
     """Score the baseline before a beat, if it is still in the ring, and learn the QRS height."""
     group = state[_GROUP]
-    back = (state[_GROUPS] * group + group - 1 - time) // group
+    back = int(_most(state[_GROUPS] * group + group - 1 - time, 0)) // group
     if back + 8 > _KEPT_GROUPS or time - group * 9 < state[_LAST_FAULT]:
         return 0 - _CLEAN
     mismatch = int(_mismatch(state, back))
@@ -239,9 +242,11 @@ def _ecg_evidence(state: ptr32, time: int, early: int) -> int:
         height = state[_TALLEST]
     elif state[_TALLEST]:
         height += (int(_least(state[_TALLEST], height * 2 + 8)) - height) >> 3
+    height &= _SUM_MASK
     state[_HEIGHT] = height
     state[_TALLEST] = 0
-    evidence = mismatch // (height * group * 2 // _SCORE_PER_HEIGHT + 1) - _CLEAN
+    one_point = int(_least(height, _TOP_COUNTS)) * group * 2 // _SCORE_PER_HEIGHT + 1
+    evidence = mismatch // one_point - _CLEAN
     # A premature beat stands on the T wave before it, so a mismatch says nothing.
     return int(_least(evidence, 0 if early else _WORST))
 
@@ -323,22 +328,22 @@ def signal_state(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
     made = 0
     for i in range(count):
         sample = block[i]
-        total += sample
+        total = (total + sample) & _SUM_MASK
         if sample < low:
             low = sample
         if sample > high:
             high = sample
         filled += 1
-        if filled == state[_GROUP]:
+        if filled >= state[_GROUP]:
             if int(_end_group(state, total)):
                 state[_FRAME_LOW] = low
                 state[_FRAME_HIGH] = high
-                low = _PRESENT
+                low = _SUM_MASK
                 high = 0
             filled = 0
             total = 0
         until_output -= 1
-        if until_output == 0:
+        if until_output <= 0:
             until_output = state[_STRIDE]
             word = side[made]
             # One output holds one word, so a frame waits for an output with no beat.

@@ -2,7 +2,7 @@
 
 const SLICE_S = 2;
 // An artefact or a step of the LED current may run off the lane rather than flatten the beats.
-const MOST_USUAL_SPANS = 2;
+const MOST_USUAL_SPANS = 3;
 const LEAST_SPAN_COUNTS = 8;
 const EASING = 0.15;
 
@@ -47,9 +47,10 @@ export function valueAt(runs, timeS) {
   return run.values[beforeIsNearer ? after - 1 : after];
 }
 
-/** Give the lowest and highest value to show, eased from the `last` ones. */
-export function rangeOf(runs, toS, last) {
-  const slices = sliceRanges(runs, toS);
+/** Give the lowest and highest value to show, eased from the `last` ones. A rail sets no scale. */
+export function rangeOf(runs, toS, stretches, last) {
+  const live = sliceRanges(runs, toS, stretches.filter(({ state }) => state !== "noisy"));
+  const slices = live.length ? live : sliceRanges(runs, toS, []);
   if (!slices.length) return last;
   const spans = slices.map(([low, high]) => high - low).filter((span) => span >= LEAST_SPAN_COUNTS);
   const usual = spans.sort((a, b) => a - b)[(spans.length - 1) >> 1] ?? LEAST_SPAN_COUNTS;
@@ -62,10 +63,11 @@ export function rangeOf(runs, toS, last) {
 }
 
 /** Give the lowest and highest value of each few seconds, the newest first. */
-function sliceRanges(runs, toS) {
+function sliceRanges(runs, toS, leftOut) {
   const slices = [];
   for (const { times, values } of runs) {
     values.forEach((value, i) => {
+      if (leftOut.some(({ startS, endS }) => startS <= times[i] && (times[i] <= endS || endS >= toS))) return;
       const slice = (slices[Math.max(Math.floor((toS - times[i]) / SLICE_S), 0)] ??= [value, value]);
       slice[0] = Math.min(slice[0], value);
       slice[1] = Math.max(slice[1], value);

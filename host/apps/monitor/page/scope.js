@@ -82,7 +82,8 @@ export class Scope {
     const key = `${lane.signal}${lane.row}`;
     const colour = lane.signal === "ecg" ? "ecg" : ["infrared", "red"][lane.row];
     const runs = runsOf(lane, entries, this.#fromS, this.#toS);
-    const range = rangeOf(runs, this.#toS, this.#ranges.get(key));
+    const stretches = unusableOf(lane, this.#fromS, this.#toS);
+    const range = rangeOf(runs, this.#toS, stretches, this.#ranges.get(key));
     this.#ranges.set(key, range);
     pen.beginPath();
     pen.rect(0, 0, this.#width, height);
@@ -91,7 +92,6 @@ export class Scope {
     for (const [startS, endS] of gapsOf(runs, this.#toS, SILENCE_S)) {
       this.#box("amber", this.#x(startS), 0, Math.max(this.#x(endS) - this.#x(startS), 2), height);
     }
-    const stretches = unusableOf(lane, this.#fromS, this.#toS);
     for (const { startS, endS } of stretches) {
       this.#box("red", this.#x(startS), 0, this.#x(endS) - this.#x(startS), height);
     }

@@ -290,7 +290,8 @@ def test_memory_is_level_while_gaps_keep_coming(feed):
             bench.inject_fault(feed.simulated(), "pull-cable", 0.2)
             run(feed, 1)
         run(feed, 25)
-        return held_bytes(feed)
+        # The bench keeps every fault that was injected.
+        return held_bytes(feed) - held_bytes(feed.source)
 
     before = after_a_storm(30)
     assert after_a_storm(60) < 1.02 * before
