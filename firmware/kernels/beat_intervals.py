@@ -23,6 +23,8 @@ _FILLED = const(5)
 _HEAD = const(6)
 _RING = const(7)
 
+# invariant: state[_SUM] == sum(state[_RING:])
+
 
 def beat_intervals_state(fs_hz: int, stride: int) -> ptr32:
     """Start as after a long silence. `stride` is the number of raw samples to a beat word."""
@@ -41,6 +43,8 @@ def _judge(state: ptr32, interval: int, doubtful: int) -> int:
     if interval >= 10 * state[_SECOND]:
         state[_SUM] = 0
         state[_FILLED] = 0
+        for slot in range(_RING, _RING + _RECENT):
+            state[slot] = 0
         return _RESTART
     if interval > 3 * state[_SECOND]:
         return _REJECTED
@@ -57,11 +61,9 @@ def _judge(state: ptr32, interval: int, doubtful: int) -> int:
 
     # Rejected intervals count towards the mean too, so that it follows a real change of rate.
     head = state[_HEAD]
-    if state[_FILLED] == _RECENT:
-        state[_SUM] -= state[_RING + head]
-    else:
+    if state[_FILLED] < _RECENT:
         state[_FILLED] += 1
-    state[_SUM] += interval
+    state[_SUM] += interval - state[_RING + head]
     state[_RING + head] = interval
     state[_HEAD] = (head + 1) & (_RECENT - 1)
     if rejected:

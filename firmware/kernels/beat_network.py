@@ -10,6 +10,8 @@ _LABEL_SHIFT = const(22)
 _FEATURES = const(28)
 _CLASSES = const(5)
 _HIDDEN_SHIFT = const(5)
+_LARGEST_FEATURE = const(127)
+_LARGEST_SUM = const(1 << 20)
 
 _STEP = const(0)
 _UNITS = const(1)
@@ -66,8 +68,13 @@ def beat_network(state: ptr32, block: ptr32, count: int) -> int:
         word = block[i]
         if place > 0:
             row = _SUMS + units * (1 + place)
+            # Neither limit is ever passed; they are here for the proof against overflow.
+            if word > _LARGEST_FEATURE or word < -_LARGEST_FEATURE:
+                word = 0
             for unit in range(units):
-                state[_SUMS + unit] += word * state[row + unit]
+                total = state[_SUMS + unit] + word * state[row + unit]
+                if total < _LARGEST_SUM and total > -_LARGEST_SUM:
+                    state[_SUMS + unit] = total
             block[i] = 0
             place += 1
             if place > _FEATURES:

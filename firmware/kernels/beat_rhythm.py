@@ -25,6 +25,8 @@ _LONGEST = const(524288)
 _T_WAVE_64THS = const(26)
 _PATIENCE_64THS = const(160)
 _OLDEST_64THS = const(320)
+# Far beyond the span of 32 waiting beats.
+_WIDEST_SPAN = const(1 << 28)
 
 _FS_HZ = const(0)
 _STEP = const(1)
@@ -53,6 +55,8 @@ def beat_rhythm_state(fs_hz: int, stride: int) -> ptr32:
     state = words(_WORDS)
     state[_FS_HZ] = fs_hz
     state[_STEP] = 64 * stride
+    for field in range(_SHORT_MEAN, _OUT):
+        state[field] = _RESTING
     return state
 
 
@@ -153,6 +157,15 @@ def _describe(state: ptr32, before: int, after: int) -> int:
 
 
 @micropython.viper
+def _stretch(state: ptr32, change: int) -> int:
+    """Change SPAN. It never comes near this limit, which is for the proof against overflow."""
+    span = state[_SPAN] + change
+    if span < _WIDEST_SPAN and span > -_WIDEST_SPAN:
+        state[_SPAN] = span
+    return 0
+
+
+@micropython.viper
 def _release(state: ptr32, age: int) -> int:
     """Take the oldest beat off the queue, and give its word."""
     slot = state[_OLDEST]
@@ -161,7 +174,7 @@ def _release(state: ptr32, age: int) -> int:
     state[_WAITING] -= 1
     after = _LONGEST
     if state[_WAITING] > 0:
-        state[_SPAN] -= state[_INTERVALS + following]
+        _stretch(state, -state[_INTERVALS + following])
         after = int(_interval(state, following))
     _describe(state, int(_interval(state, slot)), after)
     if age > _OLDEST_64THS * state[_FS_HZ] or state[_FLAGS + slot] & _UNUSABLE:
@@ -192,7 +205,7 @@ def beat_rhythm(state: ptr32, block: ptr32, count: int) -> int:
             state[_FLAGS + slot] = word & _FLAGS_MASK
             state[_INTERVALS + slot] = interval
             if state[_WAITING] > 0:
-                state[_SPAN] += interval
+                _stretch(state, interval)
             state[_WAITING] += 1
         if state[_UNSENT] > 0:
             block[i] = state[_OUT + _FEATURES - state[_UNSENT]]

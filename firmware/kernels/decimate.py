@@ -17,6 +17,9 @@ _SECOND_SUM = const(8)
 _SECOND_HEAD = const(9)
 _RINGS = const(10)
 
+# invariant: state[_FIRST_SUM] == sum(state[_RINGS : _RINGS + first])
+# invariant: state[_SECOND_SUM] == sum(state[_RINGS + first :])
+
 
 def decimate_state(first: int, second: int, factor: int, shift: int) -> ptr32:
     """Take the lengths of the two sums. Each removes the frequency whose period it spans."""

@@ -88,9 +88,11 @@ def energy_threshold(state: ptr32, block: ptr32, side: ptr32, count: int) -> int
             state[_STOOD] += 1
             if state[_STOOD] == state[_REFRACTORY]:
                 slot = _QUEUE + 2 * state[_QUEUED]
-                state[slot] = state[_PEAK]
-                state[slot + _HEIGHT] = state[_PEAK + _HEIGHT]
-                state[_QUEUED] += 1
+                if slot < _SIZE:
+                    state[slot] = state[_PEAK]
+                    state[slot + _HEIGHT] = state[_PEAK + _HEIGHT]
+                    state[_QUEUED] += 1
+                state[_STOOD] = 0
                 state[_PEAK + _HEIGHT] = 0
                 state[_EDGE + _HEIGHT] = -1
         state[_LAST_ENERGY] = energy

@@ -10,6 +10,8 @@ _LEFT = const(1)
 _SUM = const(2)
 _PREVIOUS = const(3)
 
+# invariant: state[_SUM] <= (factor - state[_LEFT]) * high
+
 
 def falling_slope_state(factor: int) -> ptr32:
     """Start with no earlier group, so that the light's level makes no step."""

@@ -32,6 +32,7 @@ def led_control_state(fs_hz: int, dark: int) -> ptr32:
     state = words(5)
     state[_HALF_SECOND] = (fs_hz + 1) // 2
     state[_DARK] = dark
+    state[_WAIT] = state[_LEFT] = 1
     return state
 
 

@@ -11,6 +11,8 @@ _LENGTH = const(2)
 _SHIFT = const(3)
 _RING = const(4)
 
+# invariant: state[_SUM] == sum(state[_RING:])
+
 
 def moving_sum_state(length: int, shift: int) -> ptr32:
     """Start with a history of zeros."""

@@ -24,6 +24,9 @@ _FIRST_RATIO = const(7)
 _RATIOS = const(8)
 _PERFUSIONS = const(9)
 
+# invariant: state[_RATIOS] <= _RATIO_MASK * state[_COUNT]
+# invariant: state[_PERFUSIONS] * 4096 <= high * state[_COUNT]
+
 
 def oximeter_state(stride: int, a: int, b: int, c: int) -> ptr32:
     """Take the depth words for each beat word, and SpO2 = a + b*R + c*R*R in hundredths."""
@@ -48,27 +51,33 @@ def _reading(state: ptr32) -> int:
 
 
 @micropython.viper
+def _end_run(state: ptr32) -> int:
+    state[_COUNT] = 0
+    state[_RATIOS] = 0
+    state[_PERFUSIONS] = 0
+    return 0
+
+
+@micropython.viper
 def _take_beat(state: ptr32, beat: int) -> int:
     """Add the deepest fall since the last beat to the run, and give a full run's reading."""
     deepest = state[_DEEPEST]
     state[_DEEPEST] = 0
     if beat & (_DOUBTFUL | _LATE) or not deepest:
-        state[_COUNT] = 0
-        return 0
+        return int(_end_run(state))
     ratio = deepest & _RATIO_MASK
     spread = ratio - state[_FIRST_RATIO]
     if state[_COUNT] == 0 or spread > _WIDEST_SPREAD or spread + _WIDEST_SPREAD < 0:
-        state[_COUNT] = 0
-        state[_RATIOS] = 0
-        state[_PERFUSIONS] = 0
+        _end_run(state)
         state[_FIRST_RATIO] = ratio
     state[_RATIOS] += ratio
     state[_PERFUSIONS] += deepest >> _DEPTH_SHIFT
     state[_COUNT] += 1
     if state[_COUNT] < _BEATS:
         return 0
-    state[_COUNT] = 0
-    return int(_reading(state))
+    word = int(_reading(state))
+    _end_run(state)
+    return word
 
 
 @micropython.viper

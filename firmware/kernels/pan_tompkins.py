@@ -44,6 +44,10 @@ _OLDEST = const(16000)
 _LATE = const(1 << 21)
 _PRESENT = const(1 << 29)
 
+# While it learns, each noise level grows by no more than its input does.
+# invariant: 4 * fs_hz * (state[_NOISE] - 1) + state[_REMAINDER] <= 2 * high * state[_LEARNT]
+# invariant: 4 * fs_hz * state[_NOISE + 1] + state[_REMAINDER + 1] <= _PRESENT * state[_LEARNT]
+
 
 def pan_tompkins_state(fs_hz: int, refractory: int, t_wave: int, delay: int) -> ptr32:
     """Take the rate, and in samples 200 ms, 360 ms and the delay of `side`."""
@@ -186,8 +190,11 @@ def pan_tompkins(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
         elif state[_PEAK + _ENERGY] > 0:
             state[_STOOD] += 1
             if state[_STOOD] == state[_REFRACTORY]:
-                _copy(state, _QUEUE + _RECORD * state[_QUEUED], _PEAK, _RECORD)
-                state[_QUEUED] += 1
+                slot = _QUEUE + _RECORD * state[_QUEUED]
+                if slot < _SIZE:
+                    _copy(state, slot, _PEAK, _RECORD)
+                    state[_QUEUED] += 1
+                state[_STOOD] = 0
                 state[_PEAK + _ENERGY] = 0
                 state[_EDGE + _AMPLITUDE] = -1
                 state[_EDGE + _SLOPE] = 0

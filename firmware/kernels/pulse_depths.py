@@ -7,6 +7,9 @@ from ..viper import ptr32, words
 
 _DEPTH_SHIFT = const(12)
 _RATIO_LIMIT = const(2612)
+# In 1/65536: the depths that give a perfusion of 0.01 % to 20 %.
+_SHALLOWEST = const(7)
+_DEEPEST = const(13113)
 
 _GROUP = const(0)
 _DARK = const(1)
@@ -19,6 +22,9 @@ _RED = const(7)
 _IR_TOP = const(8)
 _RED_TOP = const(9)
 _SPOILT = const(10)
+
+# invariant: state[_IR_SUM] <= (group - state[_LEFT]) * high
+# invariant: state[_RED_SUM] <= (group - state[_LEFT]) * side_high
 
 
 def pulse_depths_state(group: int, dark: int, clipped: int) -> ptr32:
@@ -34,9 +40,10 @@ def pulse_depths_state(group: int, dark: int, clipped: int) -> ptr32:
 def _depth(top: int, bottom: int) -> int:
     """Give a fall over its mean level in 1/65536, or 0 unless it is a fall of under a third."""
     fall = top - bottom
-    if fall <= 0 or fall * 3 >= top:
+    level = (top + bottom) >> 9
+    if fall <= 0 or fall * 3 >= top or level == 0:
         return 0
-    return (fall << 8) // ((top + bottom) >> 9)
+    return (fall << 8) // level
 
 
 @micropython.viper
@@ -48,11 +55,10 @@ def _end_group(state: ptr32) -> int:
     if ir >= state[_IR]:
         if not state[_SPOILT]:
             ir_depth = int(_depth(state[_IR_TOP], state[_IR]))
-            perfusion = ir_depth * 10000 >> 16
-            if perfusion > 0 and perfusion <= 2000:
+            if ir_depth >= _SHALLOWEST and ir_depth <= _DEEPEST:
                 ratio = (int(_depth(state[_RED_TOP], state[_RED])) << 10) // ir_depth
                 if ratio > 0 and ratio < _RATIO_LIMIT:
-                    word = perfusion << _DEPTH_SHIFT | ratio
+                    word = (ir_depth * 10000 >> 16) << _DEPTH_SHIFT | ratio
         state[_IR_TOP] = ir
         state[_RED_TOP] = red
         # A bad sample in this group spoils the fall that starts from it too.

@@ -20,6 +20,7 @@ _NO_LEVEL = const(1 << 26)
 _CLEAR_VOTES = const(3)
 _VOTES_TO_LEARN = const(5)
 _MOST_DOUBT = const(4)
+_LARGEST_INPUT = const((1 << 23) - 1)
 
 # The busiest words come first, where an AVR reaches them with shorter code.
 _LEVEL = const(0)
@@ -76,6 +77,14 @@ def pulse_picker_state(rate_hz: int, smoothing: int, factor: int, delay: int) ->
     state[_DICROTIC] = rate_hz * _TICKS * 13 // 32
     state[_OLDEST] = state[_BEAT_AGE] = 8 * rate_hz * _TICKS
     return state
+
+
+@micropython.viper
+def _bounded(slope: int) -> int:
+    """A sum of slopes never passes the limit, but its range alone does not show that."""
+    if slope > _LARGEST_INPUT or slope + _LARGEST_INPUT < 0:
+        return 0
+    return slope
 
 
 @micropython.viper
@@ -172,7 +181,7 @@ def _follow(state: ptr32, slope: int) -> int:
             knee = state[_STEEPEST] * 11 >> 6
             if state[_LOWEST] > knee:
                 crest = age
-                if slope < knee:
+                if slope < knee and drop > 0:
                     crest -= int(_ratio(knee - slope, drop))
                 state[_CREST] = crest
             state[_LOWEST] = slope
@@ -264,15 +273,16 @@ def pulse_picker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
         if state[_TRUSTED_AGE] == state[_OLDEST]:
             state[_LEVEL] = _NO_LEVEL
 
-        step = side[i] - state[_ROUGH_1]
+        rough = int(_bounded(side[i]))
+        step = rough - state[_ROUGH_1]
         bend = step - state[_ROUGH_2]
-        state[_ROUGH_1] = side[i]
+        state[_ROUGH_1] = rough
         state[_ROUGH_2] = step
         if bend < 0:
             bend = 0 - bend
         state[_ROUGHNESS] += bend - (state[_ROUGHNESS] >> state[_ROUGH_SHIFT])
 
-        slope = block[i]
+        slope = int(_bounded(block[i]))
         _follow(state, slope)
         if slope < state[_TROUGH] and not state[_PENDING]:
             state[_TROUGH] = slope

@@ -42,6 +42,8 @@ _QUEUE = const(14)
 _QUEUE_LENGTH = const(12)
 _QUEUED_DOUBT = const(128)
 _SIZE_MASK = const(127)
+# No entry waits this long. The limit is for the proof against overflow.
+_OLDEST_ENTRY = const(1 << 29)
 
 # Contrast and evidence are in eighths. The picks of white noise have a contrast of about 15.
 _NEUTRAL_CONTRAST = const(21)
@@ -70,6 +72,9 @@ _COLLAPSED = const(14)
 _MEMORY_S = const(8)
 # Noise lasts, so one doubtful pick also marks the next two.
 _DOUBTED_PICKS = const(3)
+
+# invariant: state[_READY] <= state[_QUEUED] <= _QUEUE_LENGTH
+# invariant: state[_READY] < _QUEUE_LENGTH
 
 
 def qrs_gate_state(rate_hz: int, stride: int, delay: int) -> ptr32:
@@ -128,8 +133,9 @@ def _release(state: ptr32, size: int) -> int:
     for at in range(_QUEUE + state[_READY], _QUEUE + state[_QUEUED]):
         entry = state[at]
         if (entry & _SIZE_MASK) >= size - _UNLIKE and entry >> 8 < state[_SECOND] * _MEMORY_S:
-            state[_QUEUE + state[_READY]] = entry
-            state[_READY] += 1
+            if state[_READY] < state[_QUEUED]:
+                state[_QUEUE + state[_READY]] = entry
+                state[_READY] += 1
     state[_QUEUED] = state[_READY]
     state[_TRUST] = state[_PROOF]
     state[_PROOF] = 0
@@ -170,7 +176,8 @@ def _on_pick(state: ptr32, pick: int) -> int:
         if not state[_WAS_STEADY]:
             entry += _QUEUED_DOUBT
     for at in range(_QUEUE, _QUEUE + state[_QUEUED]):
-        state[at] += state[_ELAPSED] << 8
+        if state[at] < _OLDEST_ENTRY:
+            state[at] += state[_ELAPSED] << 8
     state[_ELAPSED] = 0
     needed = _ENOUGH_PROOF
     if state[_TRUST] > 0:

@@ -64,6 +64,8 @@ _LEAST_BACKGROUND = const(8)
 _PRIMING_STEPS = const(6)
 # How many beats of one sign it takes to prefer that sign fully, in 16ths of the complex's swing.
 _MOST_LEAN = const(4)
+# Time stops here, hours after the last beat. Only ever better pending peaks could take so long.
+_LATEST = const(1 << 21)
 
 # Times in hundredths of a second. No beat follows another sooner than the first: about 300 bpm.
 _REFRACTORY_CS = const(19)
@@ -119,6 +121,7 @@ def qrs_picker_state(rate_hz: int, span: int, thorough: int = 0) -> ptr32:
     state[_WIDEST] = rate_hz * _WIDEST_CS // 100
     state[_NOW] = rate_hz * 4 // 5
     state[_INTERVAL] = state[_NOW] * 64
+    state[_PENDING + _BACKGROUND] = state[_RESERVE + _BACKGROUND] = _LEAST_BACKGROUND
     return state
 
 
@@ -163,7 +166,9 @@ def _time_apex(state: ptr32, peak: int, age: int, sign: int) -> int:
     apex = int(_ecg(state, age))
     after = (apex - int(_ecg(state, age - 1))) * sign
     before = (apex - int(_ecg(state, age + 1))) * sign
-    state[peak + _APEX_AGE] = age * 64 - 32 + after * 64 // (after + before)
+    # An extreme always passes this test, which is here for the proof against overflow.
+    if after > 0 and before >= 0:
+        state[peak + _APEX_AGE] = age * 64 - 32 + after * 64 // (after + before)
     state[peak + _SIGN] = sign
     return 0
 
@@ -187,7 +192,7 @@ def _clipped_width(state: ptr32, rise: int) -> int:
 @micropython.viper
 def _move_origin(state: ptr32, ticks: int) -> int:
     """Count time from `ticks` later."""
-    state[_NOW] -= ticks
+    state[_NOW] = int(_clamp(state[_NOW] - ticks, 0, _LATEST))
     if state[_THOROUGH]:
         state[_EDGE_TIME] -= ticks
         if state[_EDGE_TIME] + state[_SECOND] < 0:
@@ -267,7 +272,7 @@ def _learn(state: ptr32, peak: int) -> int:
     change = (int(_clamp(time * 64, 0, interval * 3 >> 1)) - interval) >> 4
     if level <= state[_NOISE] * _NOISY_RATIO:
         change >>= 1
-    state[_INTERVAL] = int(_clamp(interval + change, 0, state[_SECOND] * _LONGEST_INTERVAL_64THS))
+    state[_INTERVAL] = int(_clamp(interval + change, 1, state[_SECOND] * _LONGEST_INTERVAL_64THS))
 
     tallest = state[_TALLEST]
     if height > level * 2 and tallest > level * 2:
@@ -452,7 +457,8 @@ def qrs_picker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
             head = state[_SPAN]
         head -= 1
         state[_RING + head] = side[i]
-        state[_NOW] += 1
+        if state[_NOW] < _LATEST:
+            state[_NOW] += 1
         envelope = block[i]
         word = 0
         if envelope > previous:

@@ -56,6 +56,13 @@ def _multiply(world: World, left: Value, right: Value) -> Value:
                 high = min(high, most)
             if world.span(add(factor, divisor)).low >= 0:
                 low = max(low, -most)
+    for factor, other in ((left, right), (right, left)):
+        # The usual guard: x * b <= a wherever x <= a // b.
+        for symbol in world.in_facts:
+            if symbol.quotient_of and symbol.quotient_of[1].form == other.form:
+                limit = Value(((symbol, 1),), 0, 1, *symbol.limits)
+                if world.span(subtract(factor, limit)).high <= 0:
+                    high = min(high, symbol.quotient_of[0])
     return unknown(between(min(low, high), high))
 
 

@@ -20,6 +20,8 @@ Growth = tuple[dict[Variable, Span], dict[Relation, Limits], set[str]]
 # A bound may grow this often before it jumps, as values need some passes to spread.
 _PATIENCE = 2
 _LEAKY_GUESSES = 8
+# With no haste, a count below this is never overshot.
+_SMALL_COUNT = 33
 
 
 class Head:
@@ -45,6 +47,12 @@ class Head:
                 world.locals[variable] = span
         for name in self.unset:
             del world.locals[name]
+        # A symbol made now is shared by all paths. The insides of arrays can do without.
+        for at, span in self.spans.items():
+            if isinstance(at, str) and at in world.locals:
+                world.local(at)
+            elif isinstance(at, int) and any(self.spans.get(at + i) != span for i in (-2, 2)):
+                world.cell(at)
         for name in self._machine.sums.keys() & self.spans.keys():
             world.locals[name] = UNBOUNDED
         for relation, limits in self.limits.items():
@@ -133,7 +141,7 @@ class Head:
         """Choose an upper bound of at least `need` for sign * variable."""
         self._steps[variable, sign] += 1
         steps = self._steps[variable, sign]
-        if steps <= _PATIENCE:
+        if steps <= _PATIENCE or (not haste and abs(need) < _SMALL_COUNT):
             return need
         tested = [sign * at - 1 for at in self._machine.tested[variable] if sign * at > need]
         if tested and not need < goal < min(tested):

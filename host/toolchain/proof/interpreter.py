@@ -47,6 +47,8 @@ class Effort(NamedTuple):
 
     paths: int
     haste: int
+    is_forgetful: bool = False
+    """Whether paths are joined at the next test, so that they stay apart for a few lines only."""
 
 
 @dataclass(frozen=True)
@@ -183,6 +185,7 @@ class Interpreter:
         if time.thread_time() > self._deadline:
             raise TimeoutError
         if isinstance(test, Test):
+            worlds = self._join(worlds) if self._effort.is_forgetful else worlds
             return self._compare(test, self._run(test.before, worlds))
         if test.operator is ast.Not:
             fails, holds = self._split(test.operands[0], worlds)

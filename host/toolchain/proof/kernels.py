@@ -17,7 +17,7 @@ from .witness import find_witness
 DEFAULT_TIMEOUT_S = 120.0
 Range = tuple[int, int]
 
-_EFFORTS = (Effort(paths=1, haste=2), Effort(paths=4, haste=1), Effort(paths=16, haste=0))
+_EFFORTS = (Effort(4, haste=2, is_forgetful=True), Effort(4, haste=1), Effort(16, haste=0))
 _SEARCH_S = 5.0
 # What may happen, and what does happen on an input that was found.
 _WORDING = {

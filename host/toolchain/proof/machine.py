@@ -9,7 +9,7 @@ from .findings import Findings, Kind
 from .program import COUNT, SAMPLE_INDEX, Assign, Expression, Local, Operation, Test, Word
 from .relations import FILLED, Relation
 from .values import WORD, Place, Span, Value, add, between, constant, subtract, unknown
-from .world import Item, Limits, UnreachableError, World
+from .world import Limits, UnreachableError, World, stored
 
 # The block, as locals: this trip's word and side word, any later word, and any word at all.
 SAMPLE, SIDE, AHEAD, ANYWHERE = "@sample", "@side", "@ahead", "@anywhere"
@@ -74,7 +74,7 @@ class Machine:
         target = statement.target
         if isinstance(target, Local):
             value = self._assigned(statement, target.name, world)
-            world.locals[target.name] = _stored(value)
+            world.locals[target.name] = stored(value)
         elif target.pointer == "state":
             index, words = self._state_index(target, world)
             self._store(index, words, self._assigned(statement, words, world), world)
@@ -159,12 +159,16 @@ class Machine:
         for name, summed in self.sums.items():
             if words[0] in summed and words[-1] in summed:
                 change = subtract(value, self._state_word(index, words, world))
-                world.locals[name] = _stored(add(self._sum(name, world), change))
+                world.locals[name] = stored(add(self._sum(name, world), change))
             elif _overlap(words, summed):
                 world.locals[name] = UNBOUNDED
         world.loaded = {k: v for k, v in world.loaded.items() if not _overlap(words, v[0])}
         if len(words) == 1:
-            world.cells[words.start] = _stored(value)
+            world.cells[words.start] = stored(value)
+            for name, summed in self.sums.items():
+                # Once a ring is cleared, its sum is known again.
+                if words.start in summed and len(ends := set(_totals(summed, world)[:2])) == 1:
+                    world.locals[name] = Span(*ends, *ends, 0)
             return
         span, part = world.span(value), slice(words.start, words.stop, words.step)
         either = {item: world.span(item).hull(span) for item in set(world.cells[part])}
@@ -193,7 +197,7 @@ class Machine:
         index, ahead = self._block_index(word, world)
         span, stretched = world.span(value), [ANYWHERE]
         if ahead == (0, 0, 0):
-            world.locals[SAMPLE] = _stored(value)
+            world.locals[SAMPLE] = stored(value)
         else:
             self.findings.write(STRAY_WRITES, span)
             stretched += [SAMPLE] * bool(ahead.cut(0, 0)) + [AHEAD] * (ahead.high > 0)
@@ -237,16 +241,12 @@ class Machine:
         equal = add(self.value(relation.right, world), constant(low))
         world.constrain(equal, old.low, old.high)
         if isinstance(left, Local) and left.name in world.locals:
-            world.locals[left.name] = _stored(equal)
+            world.locals[left.name] = stored(equal)
         elif isinstance(left, Word) and isinstance(left.index, int):
-            world.cells[left.index] = _stored(equal)
+            world.cells[left.index] = stored(equal)
 
     def _difference(self, relation: Relation, world: World) -> Value:
         return subtract(self.value(relation.left, world), self.value(relation.right, world))
-
-
-def _stored(value: Value) -> Item:
-    return value if value.terms else Span(value.constant, value.constant, 0)
 
 
 def _overlap(one: range, other: range) -> bool:

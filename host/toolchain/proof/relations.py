@@ -50,6 +50,8 @@ class Invariants:
             if text.lower().startswith(_MARK)
             for relation in self._parse(line, text[len(_MARK) :].strip())
         ]
+        # Equations first, as each rewrites a variable that the others may mention.
+        self.relations.sort(key=lambda relation: relation.claim != (0, 0))
 
     def _parse(self, line: int, text: str) -> list[Relation]:
         self._where = ast.Pass(lineno=line)
@@ -122,8 +124,10 @@ def between_samples(kernel: Kernel, declared: list[Relation]) -> list[Relation]:
                     cached[Word("state", at)] = Local(f"{entry.name}.{name}")
             case ast.Return(ast.Name(name)) if name != "count":
                 made = Local(f"{entry.name}.{name}")
-                counts = [Relation(made, Local(to), (None, 0)) for to in (SAMPLE_INDEX, FILLED)]
-                counts[1] = replace(counts[1], claim=(0, 0))
+                counts = [
+                    Relation(made, Local(FILLED), (0, 0)),
+                    Relation(made, Local(SAMPLE_INDEX), (None, 0)),
+                ]
 
     def restated(part: Expression) -> Expression:
         if isinstance(part, Operation):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import reduce
 from math import gcd
 
-from .values import Span, Symbol, Terms, Value, unknown
+from .values import Place, Span, Symbol, Terms, Value, unknown
 
 Item = Span | Value
 """What a variable holds. A span becomes a value with a symbol of its own when it is first read."""
@@ -165,7 +165,7 @@ class World:
         self, terms: dict[Symbol, int], used: list[Terms]
     ) -> Iterator[tuple[Terms, int, dict[Symbol, int], int]]:
         """Yield (fact, times, rest, part) with times * terms <= rest + part, a symbol fewer."""
-        for fact, limits in self.facts.items():
+        for fact, limits in reversed(self.facts.items()):
             last = None
             for symbol, weight in fact:
                 if not (ours := terms.get(symbol)):
@@ -196,13 +196,15 @@ def join(worlds: list[World]) -> World:
         for index, (ours, theirs) in enumerate(zip(first.cells, other.cells, strict=True))
         if ours is not theirs
     }
+    merged: dict[tuple, Item] = {}
     for index in differing:
-        joined.cells[index] = _merged(worlds, [world.cells[index] for world in worlds])
+        items = [world.cells[index] for world in worlds]
+        joined.cells[index] = _merged(worlds, items, range(index, index + 1), merged)
     for name, item in first.locals.items():
         items = [world.locals[name] for world in worlds if name in world.locals]
         if len(items) == len(worlds):
             is_shared = all(each is item for each in items)
-            joined.locals[name] = item if is_shared else _merged(worlds, items)
+            joined.locals[name] = item if is_shared else _merged(worlds, items, name, merged)
     joined.loaded = {
         key: entry
         for key, entry in first.loaded.items()
@@ -232,9 +234,22 @@ def looser(one: Limits, other: Limits) -> Limits:
     return low, high
 
 
-def _merged(worlds: list[World], items: list[Item]) -> Item:
+def _merged(worlds: list[World], items: list[Item], place: Place, done: dict[tuple, Item]) -> Item:
+    """Variables that are equal in each world stay equal: `done` holds what they were given."""
     span = reduce(Span.hull, map(World.span, worlds, items))
     first = items[0]
     if isinstance(first, Value) and all(same(first, item) for item in items):
         return first.limited(span.low, span.high)
-    return span
+    if all(isinstance(item, Span) and item.stride for item in items):
+        return span
+    if any(isinstance(item, Span) and item.stride for item in items):
+        return stored(unknown(span, place))
+    forms = tuple(item.form if isinstance(item, Value) else item for item in items)
+    if forms not in done:
+        done[forms] = stored(unknown(span, place))
+    return done[forms]
+
+
+def stored(value: Value) -> Item:
+    """Give a value as a variable holds it."""
+    return value if value.terms else Span(value.constant, value.constant, 0)
