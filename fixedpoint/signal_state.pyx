@@ -35,6 +35,7 @@ cdef enum:
     NOISY_SCORE = 40
     MOST_SCORE = 46
     SCORE_PER_HEIGHT = 80
+    DIM_PULSE = 12
 
     TILE_OUTPUTS = 4096
     LANES = 16
@@ -100,7 +101,7 @@ cdef class SignalState(Kernel):
     cdef int64_t clock, checked_until, last_beat, last_calm, last_fault, interval
     cdef int64_t stuck_run, flat_run, rail_run, loud, score, height, tallest, baseline
     cdef int64_t levels[3][3]
-    cdef int state, oldest
+    cdef int state, oldest, dim_beats
 
     def __cinit__(self, bint is_ecg, int fs_hz, int stride, int dark, int saturated):
         if not 25 <= fs_hz <= 1000 or not 1 <= stride <= 10000:
@@ -205,7 +206,9 @@ cdef class SignalState(Kernel):
         self.loud = min(max(self.loud + 2 * (2 * swing >= self.height) - 1, 0), FLAT_FRAMES)
         frames_back = min(max(self.stuck_run, 1), FLAT_FRAMES) + 1
         if not self.is_ecg:
-            if high < self.dark:
+            if self.dim_beats < DIM_PULSE and high >= self.dark:
+                self.dim_beats = 0
+            if self.dim_beats < DIM_PULSE and high < self.dark:
                 fault = NO_FINGER
             elif self.stuck_run >= SATURATED_FRAMES:
                 fault = CLIPPED
@@ -220,7 +223,10 @@ cdef class SignalState(Kernel):
             if self.loud < LOUD_FRAMES:
                 return 0
             if not (self.is_ecg and self.rail_run >= FLAT_FRAMES):
-                return self.enter(NOISY, now - silent_from) if overdue else 0
+                if not overdue:
+                    return 0
+                self.dim_beats = 0
+                return self.enter(NOISY, now - silent_from)
             if not overdue and self.state != LEAD_OFF:
                 return 0
             fault, began = LEAD_OFF, silent_from
@@ -260,6 +266,8 @@ cdef class SignalState(Kernel):
     cdef int32_t on_beat(self, int64_t now, int32_t word) noexcept nogil:
         cdef int64_t time = now - min((word & AGE_MASK) >> 6, OLDEST_S * self.second)
         cdef int64_t before = max(self.last_beat, self.last_fault), evidence
+        if self.state == NO_FINGER and self.dim_beats < DIM_PULSE:
+            self.dim_beats += 1 if word & DOUBTFUL else 2
         if time <= before:
             return 0
         cdef int64_t interval = min(time - before, SILENCE_S * self.second)

@@ -53,6 +53,9 @@ _MOST_SCORE = const(46)
 # A baseline that differs by a fifth of the QRS height scores zero. More here finds gentler motion,
 # and labels more ectopic beats as noise.
 _SCORE_PER_HEIGHT = const(80)
+# Dim light with a pulse in it is a finger: a good beat counts 2 and a doubtful one 1. Less would
+# take the last beats of a lifted finger for one; more would lose more of a dim pulse.
+_DIM_PULSE = const(12)
 
 _IS_ECG = const(0)
 _SECOND = const(1)
@@ -87,9 +90,10 @@ _BASELINE = const(24)
 _LAST_BEAT = const(25)
 _LAST_CALM = const(26)
 _LAST_FAULT = const(27)
+_DIM_BEATS = const(28)
 # Three levels before each of the last three beats, the newest first.
-_LEVELS = const(28)
-_RING = const(37)
+_LEVELS = const(29)
+_RING = const(38)
 
 
 def signal_state_state(is_ecg: int, fs_hz: int, stride: int, dark: int, saturated: int) -> ptr32:
@@ -148,8 +152,10 @@ def _ecg_fault(state: ptr32, low: int, high: int) -> int:
 @micropython.viper
 def _ppg_fault(state: ptr32, low: int, high: int) -> int:
     saturated = int(_count_run(state, _STUCK_RUN, 1 if low >= state[_SATURATED] else 0))
-    if high < state[_DARK]:
-        return _NO_FINGER
+    if state[_DIM_BEATS] < _DIM_PULSE:
+        if high < state[_DARK]:
+            return _NO_FINGER
+        state[_DIM_BEATS] = 0
     return _CLIPPED if saturated >= _SATURATED_FRAMES else _USABLE
 
 
@@ -186,6 +192,7 @@ def _on_frame(state: ptr32, now: int) -> int:
         if railed == _FLAT_FRAMES and (overdue or state[_STATE] == _LEAD_OFF):
             fault = _LEAD_OFF
         elif overdue:
+            state[_DIM_BEATS] = 0
             return int(_enter(state, _NOISY, age))
     if not fault:
         return 0
@@ -273,6 +280,9 @@ def _on_beat(state: ptr32, now: int, word: int) -> int:
     second = state[_SECOND]
     age = int(_least((word & _AGE_MASK) >> 6, second * _OLDEST_S))
     time = now - age
+    if state[_STATE] == _NO_FINGER:
+        worth = 1 if word & _DOUBTFUL else 2
+        state[_DIM_BEATS] = int(_least(state[_DIM_BEATS] + worth, _DIM_PULSE))
     if time <= state[_LAST_FAULT] or time <= state[_LAST_BEAT]:
         return 0
     since = time - int(_most(state[_LAST_BEAT], state[_LAST_FAULT]))

@@ -16,8 +16,9 @@ from ..words.state import Change
 from .resampling import RateChange, Resampler
 from .watch import StateWatch
 
-# The last value is held this long, so that a beat at the very end comes out of the filters,
-_FLUSH_S = 0.7
+# The last value is held this long, so that a beat at the very end comes out of the filters and
+# out of the pulse tracker, which waits up to a second for a better one,
+_FLUSH_S = {"ecg": 0.7, "ppg": 1.5}
 # and until the stretch is this long, so that a short one gets past the learning seconds.
 _LEARNING_S = 3.0
 _TOP_WORDS = {"ecg": 0xFFFF, "ppg": 0x3FFFF}
@@ -66,11 +67,11 @@ class _ChainRun:
     def __init__(self, signal: str, detector: str, rate_hz: int, dark: int) -> None:
         self.stages, self.lanes, self.routes = _wiring(signal, detector, rate_hz)
         self.stride = self.routes[-1].stride
-        self.rate_hz = rate_hz
+        self.rate_hz, self._flush_s = rate_hz, _FLUSH_S[signal]
         self.watch = StateWatch(signal, rate_hz, self.stride, dark)
 
     def padding(self, length: int, last_word: int) -> Words:
-        count = max(_FLUSH_S * self.rate_hz, _LEARNING_S * self.rate_hz - length)
+        count = max(self._flush_s * self.rate_hz, _LEARNING_S * self.rate_hz - length)
         return np.full(round(count), last_word, dtype=np.int32)
 
     def decode(self, output: NDArray, first_output: int, length: int, words: Words | None) -> Found:

@@ -14,6 +14,7 @@ _SILENCE_S, _SLOWEST_INTERVAL_S, _OLDEST_S = 3, 2, 12
 _BETWEEN_RAILS = (4096, 65535 - 4096)
 _CLEAN, _WORST, _DOUBT, _STUMBLE = 16, 24, 4, 8
 _NOISY_SCORE, _MOST_SCORE, _SCORE_PER_HEIGHT = 40, 46, 80
+_DIM_PULSE = 12
 
 # A state and the sample at which it began, or None for no news.
 _Verdict = tuple[int, int] | None
@@ -27,6 +28,7 @@ class _Judge:
         self.frame = _FRAME_GROUPS * self.group
         self.state = USABLE
         self.stuck_run = self.flat_run = self.rail_run = self.loud = self.interval = 0
+        self.dim_beats = 0
         self.score = self.height = self.tallest = self.baseline = 0.0
         self.last_beat = self.last_calm = self.last_fault = -1
         self.levels: deque[Floats] = deque(maxlen=3)
@@ -48,6 +50,7 @@ class _Judge:
             if self.loud < _LOUD_FRAMES or not (overdue or (railed and self.state == LEAD_OFF)):
                 return None
             if not railed:
+                self.dim_beats = 0
                 return NOISY, began
         self.last_fault = end + self.frame
         self.score = self.tallest = 0
@@ -64,8 +67,11 @@ class _Judge:
         if self.is_ecg and stuck and (low == high or self.stuck_run >= _STUCK_FRAMES):
             lasting = self.stuck_run >= _STUCK_FRAMES or self.state == LEAD_OFF
             return LEAD_OFF if lasting else CLIPPED, self.stuck_run
-        if not self.is_ecg and (high < self.dark or self.stuck_run >= _SATURATED_FRAMES):
-            return NO_FINGER if high < self.dark else CLIPPED, max(self.stuck_run, 1)
+        dark = high < self.dark and self.dim_beats < _DIM_PULSE
+        if not dark and self.dim_beats < _DIM_PULSE:
+            self.dim_beats = 0
+        if not self.is_ecg and (dark or self.stuck_run >= _SATURATED_FRAMES):
+            return NO_FINGER if dark else CLIPPED, max(self.stuck_run, 1)
         if self.flat_run >= _FLAT_FRAMES:
             return LEAD_OFF if self.is_ecg else NO_FINGER, _FLAT_FRAMES
         return USABLE, 0
@@ -73,6 +79,8 @@ class _Judge:
     def on_beat(self, now: int, word: int) -> _Verdict:
         time = now - min((word & events.AGE_MASK) // events.AGE_STEPS, _OLDEST_S * self.fs_hz)
         before = max(self.last_beat, self.last_fault)
+        if self.state == NO_FINGER:
+            self.dim_beats += 1 if word & events.DOUBTFUL else 2
         if time <= before:
             return None
         interval = min(time - before, _SILENCE_S * self.fs_hz)

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dicrotic import BeatStream, detect_beats
+from dicrotic.detection.reasons import why_no_beats
 from dicrotic.files import read_channel
 from dicrotic.hrv import clean_beats
 from support import pulses
@@ -161,3 +162,32 @@ def test_the_pauses_of_a_sick_sinus_node_are_kept():
     pauses = np.diff(beats.times_s) > 2.5
     assert np.count_nonzero(pauses) > 50
     assert np.isfinite(beats.intervals_s[pauses]).all()
+
+
+def test_dim_light_with_a_pulse_in_it_is_a_finger_until_the_pulse_goes():
+    dim = spoilt(pulses.light(WAVE) / 60, 100, 900 + NOISE, 28, 40)
+    stream, states = BeatStream(100, "ppg", limits=(0, 2**18), pulse_down=True), []
+    for second in np.split(dim, 40):
+        stream.push(second)
+        states.append(stream.state)
+    assert set(states[10:28]) == {"usable"}
+    assert set(states[35:]) == {"no finger"}
+
+
+@pytest.mark.parametrize("end_s", np.linspace(0.15, 0.75, 4))
+def test_the_last_beat_of_a_short_clip_comes_out(end_s):
+    last_s = PULSES_S[9]
+    clip = pulses.light(WAVE)[round(100 * (last_s + end_s)) - 300 :][:300]
+    beats = detect_beats(clip, 100, "ppg", pulse_down=True)
+    assert beats.times_s[-1] == pytest.approx(3 - end_s, abs=0.15)
+    assert beats.heart_rate_bpm == pytest.approx(72, abs=4)
+
+
+def test_only_dark_noise_is_blamed_on_the_finger():
+    def reason(samples):
+        return why_no_beats(samples, 100, "ppg")
+
+    noise = 30 * NOISE[: len(WAVE)]
+    assert "a finger is on" in reason(900 + noise)
+    assert "hold still" in reason(900 + noise - 50 * WAVE)
+    assert "hold still" in reason(150_000 + noise)
