@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from ..arrival import AgreementRow, BeatSeries, IntervalIndices
 from ..arrival.times import Method
+from ..display import Axes, Plottable, Tabular
 from ..hrv import Variability
 
 
 @dataclass(frozen=True, eq=False)
-class Summary:
+class Summary(Tabular):
     """A cleaned series with its figures, all in the series' unit."""
 
     median: float
@@ -17,7 +18,7 @@ class Summary:
 
 
 @dataclass(frozen=True, eq=False)
-class ArrivalTime:
+class ArrivalTime(Plottable):
     """From the R peak to the pulse. Any delay of the recorder's own is part of it."""
 
     method: Method
@@ -25,10 +26,16 @@ class ArrivalTime:
     ppg_channel: str
     median_ms: float
     beats: Summary
+    landmark: str = ""
+    """The point of the pulse at which the time ends."""
+    caution: str | None = None
+
+    def _draw(self, axes: Axes) -> None:
+        self.beats.series.plot(axes)
 
 
 @dataclass(frozen=True, eq=False)
-class Pressure:
+class Pressure(Tabular):
     """The extremes of each cycle of a pressure channel."""
 
     channel: str
@@ -37,7 +44,7 @@ class Pressure:
 
 
 @dataclass(frozen=True, eq=False)
-class Frequencies:
+class Frequencies(Tabular):
     """The instantaneous frequencies of a PPG, and the modes that gave them in each piece."""
 
     channel: str
@@ -47,7 +54,7 @@ class Frequencies:
 
 
 @dataclass(frozen=True, eq=False)
-class IntervalComparison:
+class IntervalComparison(Tabular):
     """The indices of every series by interval, and how the surrogates follow the references."""
 
     indices: IntervalIndices

@@ -10,11 +10,15 @@ from ..errors import InputError
 from ..hrv.cleaning import Method
 from ..hrv.norms import Norm
 from ..hrv.spectrum import DEFAULT_SETTINGS, SpectrumSettings
+from ..natural_time.entropy import check_scale
+from ..natural_time.extremes import USUAL_EXTREMES_SCALE
 from ..natural_time.measures import USUAL_SCALES
+from ..oximetry.calibration import Calibration, checked_terms
 from ..pulse_wave import CentralModel, Cuff
 from ..pulse_wave.averaging import Averaging
 from ..pulse_wave.denoising import Denoiser
 from ..pulse_wave.segmentation import Derivative
+from ..type_checks import check_fields
 
 PROTOCOLS_S = (60, 120)
 SHORTEST_WINDOW_S = 10
@@ -23,7 +27,7 @@ SHORTEST_STEP_S = 1
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The flags of `dicrotic analyze`."""
+    """What the flags of `dicrotic analyze` set."""
 
     channel: str | None = None
     signal: Literal["ppg", "ecg"] | None = None
@@ -44,7 +48,7 @@ class Options:
     seed: int = 0
     block_intervals: int | None = None
     svm: bool = False
-    pat_method: ArrivalMethod = "hilbert"
+    pat_method: ArrivalMethod = "patching"
     frequencies: bool = False
     """Also give IF1 and IF2, which are slow."""
     intervals: tuple[Interval, ...] = ()
@@ -55,8 +59,20 @@ class Options:
     denoiser: Denoiser | None = None
     segment_by: Derivative = "first"
     averaging: Averaging = "beat-dft"
+    extremes_scale: int = USUAL_EXTREMES_SCALE
+    """The window length, in beats, for the extremes of ΔS."""
+    spo2_calibration: Calibration | tuple[float, ...] | str | None = None
+    """a, b and c of SpO2 = a + b*R + c*R*R."""
+    spo2_reference: str | None = None
+    """A channel of reference SpO2 readings, to which the calibration is fitted."""
 
     def __post_init__(self) -> None:
+        check_fields(self)
+        check_scale(self.extremes_scale)
+        if self.spo2_calibration is not None:
+            checked_terms(self.spo2_calibration)
+            if self.spo2_reference is not None:
+                raise InputError("--spo2-reference fits the calibration; leave out the given one.")
         if self.intervals:
             reference_position(self.intervals, self.reference)
         elif self.reference is not None:

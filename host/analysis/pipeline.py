@@ -1,13 +1,19 @@
 """Run every part over a recording, and then over each of its windows."""
 
+import os
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
+from ..beats import Beats
 from ..errors import InputError
+from ..files import read
 from ..hrv import Cleaned
-from ..recording import Recording
+from ..recording import Channel, Recording
+from ..type_checks import WrongTypeError
+from . import cautions
 from .options import Options
 from .parts import PARTS, WINDOW_PARTS
 from .parts.unavailable import Unavailable
@@ -15,19 +21,25 @@ from .result import Analysis
 from .source import Source
 
 MOST_WINDOWS = 10_000
-USUAL_SHORTEST_S = 60
-LOW_COVERAGE_PERCENT = 80
-# Half way from the fundamental to the second harmonic.
-LOWEST_DETAIL_RATIO = 1.5
 
 
 def analyze(
-    recording: Recording,
+    recording: str | os.PathLike[str] | Recording | Channel | Beats,
     options: Options | None = None,
     progress: Callable[[float, float], None] | None = None,
+    *,
+    fs_hz: float | None = None,
+    **settings: Any,
 ) -> Analysis:
-    """Give every result that a recording allows. `progress` gets (done, total) of a slow step."""
-    source = Source(recording, options or Options(), progress)
+    """Give every result that a file, a recording, a channel or beats allow.
+
+    `settings` are fields of `Options`, as in `analyze(path, window_s=60)`. `fs_hz` is for a file
+    that does not give its rate. `progress` gets (done, total) of a slow step.
+    """
+    if unknown := sorted(settings.keys() - {field.name for field in fields(Options)}):
+        raise WrongTypeError(f"analyze has no setting {unknown[0]!r}; see help(Options).")
+    options = replace(Options() if options is None else options, **settings)
+    source = Source(_opened(recording, options, fs_hz), options, progress)
     cleaned = source.main.cleaned
     limits_s = _window_limits_s(cleaned, source.options)
     whole = _run_parts(PARTS, source, cleaned, source.options.protocol_s)
@@ -36,8 +48,22 @@ def analyze(
         windows.append(_run_parts(WINDOW_PARTS, source, cleaned.between(start_s, end_s)))
         if progress:
             progress(len(windows), len(limits_s))
-    notes = (*source.recording.notes, *_cautions(whole), *_split_fundamental(whole))
+    notes = (*source.notes, *cautions.notes(whole, options))
     return replace(whole, notes=notes, windows=tuple(windows))
+
+
+def _opened(given: object, options: Options, fs_hz: float | None) -> Recording | Beats:
+    if isinstance(given, str | os.PathLike):
+        return read(given, fs_hz=fs_hz, channel=options.channel)
+    if not isinstance(given, Recording | Channel | Beats):
+        raise WrongTypeError(
+            f"analyze takes a path, a Recording, a Channel or Beats, not {type(given).__name__}; "
+            "pass samples as Channel(name, samples, fs_hz), or intervals as "
+            "Recording(name, rr_s=intervals_s)."
+        )
+    if fs_hz is not None:
+        raise InputError("fs_hz is for reading a file; leave it out, since this input has a clock.")
+    return Recording(given.name, (given,)) if isinstance(given, Channel) else given
 
 
 def _run_parts(
@@ -70,27 +96,3 @@ def _window_limits_s(cleaned: Cleaned, options: Options) -> list[tuple[float, fl
         raise InputError(f"That makes {count} windows, past {MOST_WINDOWS}; give a longer --step.")
     starts_s = cleaned.start_s + step_s * np.arange(count)
     return [(start_s, start_s + options.window_s) for start_s in starts_s.tolist()]
-
-
-def _cautions(analysis: Analysis) -> list[str]:
-    if analysis.hrv is None or analysis.hrv.sdnn_ms is None:
-        return []
-    cleaned = analysis.cleaned
-    cautions = []
-    if cleaned.end_s - cleaned.start_s < USUAL_SHORTEST_S:
-        cautions.append(f"HRV is usually taken over {USUAL_SHORTEST_S} s or more; this is less.")
-    if cleaned.coverage_percent < LOW_COVERAGE_PERCENT:
-        cautions.append(
-            f"Kept intervals cover only {cleaned.coverage_percent:.0f} % of the time; with a noisy "
-            "signal or an irregular rhythm, HRV and stress are unreliable."
-        )
-    return cautions
-
-
-def _split_fundamental(analysis: Analysis) -> list[str]:
-    found = analysis.frequencies
-    if found is None or found.if2.median >= LOWEST_DETAIL_RATIO * found.if1.median:
-        return []
-    return [
-        "EEMD split the pulse's fundamental over two modes, so IF2 follows it and not the detail."
-    ]

@@ -10,10 +10,11 @@ from ..hrv.measures import MEASURES
 from .parts import PARTS, WINDOW_PARTS
 from .result import Analysis
 
+_FIRST_MEASURES = 16
 # The same columns whatever the input gives, so that rows of different files stack.
 COLUMNS = {
     "cleaning": ("method", "intervals", "kept", "coverage_percent"),
-    "hrv": tuple(MEASURES),
+    "hrv": tuple(MEASURES)[:_FIRST_MEASURES],
     "stress": ("percent", "band"),
     "pss10": ("score",),
     "natural_time": ("intervals", "outliers", "lambda7", "lambda49", "sigma_delta_s7", "n3"),
@@ -22,6 +23,20 @@ COLUMNS = {
     "pressure": ("systolic.median", "diastolic.median"),
     "frequencies": ("if1.median", "if2.median"),
     "pulse_wave": ("mean_period_s", "augmentation.index_percent"),
+}
+# These stand after `reasons`, so that no column of an earlier release moves.
+LATER_COLUMNS: dict[str, type] = {
+    **{f"hrv.{name}": float for name in tuple(MEASURES)[_FIRST_MEASURES:]},
+    "hrv.caution": str,
+    "rhythm.irregular": bool,
+    "rhythm.irregular_percent": float,
+    "stress.applies": bool,
+    "pat.landmark": str,
+    "oximetry.spo2_percent": float,
+    "oximetry.calibrated": bool,
+    "oximetry.ratio": float,
+    "oximetry.perfusion_percent": float,
+    "oximetry.coverage_percent": float,
 }
 
 
@@ -42,14 +57,16 @@ def as_row(analysis: Analysis) -> dict[str, Any]:
     form = _stretch(analysis, tuple(PARTS))
     row = {**_origin(analysis), "start_s": form["start_s"], "end_s": form["end_s"]}
     for part, names in COLUMNS.items():
-        row |= {f"{part}.{name}": _lookup(form[part], name) for name in names}
+        row |= {f"{part}.{name}": lookup(form[part], name) for name in names}
     reasons = (f"{part}: {why}" for part, why in analysis.reasons.items() if part in COLUMNS)
-    return {**row, "reasons": " ".join(reasons)}
+    later = {name: lookup(form, name) for name in LATER_COLUMNS}
+    return {**row, "reasons": " ".join(reasons), **later}
 
 
-def _lookup(form: Any, dotted_name: str) -> Any:
+def lookup(form: Any, dotted_name: str) -> Any:
+    """Follow a dotted name into an analysis as JSON; None if any step is missing."""
     for name in dotted_name.split("."):
-        form = (form or {}).get(name)
+        form = form.get(name) if isinstance(form, dict) else None
     return form
 
 
@@ -75,6 +92,7 @@ def _stretch(analysis: Analysis, parts: tuple[str, ...], arrays: bool = False) -
             "rejected": cleaned.rejected,
             "coverage_percent": cleaned.coverage_percent,
         },
+        "unusable": [_figures(each._asdict(), arrays) for each in analysis.unusable],
         **{part: _figures(getattr(analysis, part), arrays) for part in parts},
         "reasons": dict(analysis.reasons),
     }

@@ -39,12 +39,13 @@ class Waveform(Track):
     beats: Beats
 
     def stretch(self) -> Channel:
-        """Give the channel up to the stretch's end, with a gap before its start."""
+        """Give the channel up to the stretch's end, with gaps before it and where unusable."""
         channel, cleaned = self.channel, self.cleaned
         samples = channel.samples[: round(cleaned.end_s * channel.fs_hz)]
-        if cleaned.start_s:
+        if cleaned.start_s or self.beats.unusable:
             samples = samples.astype(np.float64)
-            samples[: round(cleaned.start_s * channel.fs_hz)] = np.nan
+            for from_s, to_s, *_ in ((0.0, cleaned.start_s), *self.beats.unusable):
+                samples[round(from_s * channel.fs_hz) : round(to_s * channel.fs_hz)] = np.nan
         return replace(channel, samples=samples)
 
 
@@ -53,25 +54,39 @@ class Source:
 
     def __init__(
         self,
-        recording: Recording,
+        recording: Recording | Beats,
         options: Options,
         progress: Callable[[float, float], None] | None = None,
     ) -> None:
         self.options, self.progress = options, progress
-        if recording.channels or recording.rr_s is None:
+        self._tracks: dict[Signal | None, Track] = {}
+        if isinstance(recording, Beats):
+            self.recording = Recording("Beats")
+            self.main = self._given(recording)
+        elif recording.channels or recording.rr_s is None:
             self.recording, channel = pick_channel(recording, options.channel, options.signal)
             self.main = self._detected(channel, options.detector)
-            self._tracks = {channel.signal: self.main}
+            self._tracks[channel.signal] = self.main
         else:
             self.recording = recording
             self.main = self._listed(recording)
-            self._tracks = {}
 
     @property
     def signal(self) -> Literal["ecg", "ppg"]:
         """The kind of the main track. Intervals count as an ECG's unless the options say."""
         kind = self.main.channel.signal if self.main.channel else self.options.signal or "ecg"
         return "ecg" if kind == "ecg" else "ppg"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader inferred, and what the detectors did to the signals."""
+        found = [each.beats for each in (self.main, *self._tracks.values()) if each.beats]
+        return (*self.recording.notes, *dict.fromkeys(it for each in found for it in each.notes))
+
+    def is_clip(self, longest_s: float) -> bool:
+        """Say whether the whole input is a signal, or its beats, of at most this length."""
+        whole_s = self.main.channel.duration_s if self.main.channel else self.main.cleaned.end_s
+        return self.main.beats is not None and whole_s <= longest_s
 
     def track(self, signal: Signal) -> Track | None:
         """Give the main track if it is of this kind, else the best such channel's, if any."""
@@ -123,19 +138,32 @@ class Source:
     def _detected(self, channel: Channel, detector: str) -> Track:
         start_s, end_s = self._stretch_s(len(channel.samples) / channel.fs_hz)
         beats = channel_beats(channel, detector)
-        inside = (beats.times_s >= start_s) & (beats.times_s <= end_s)
         period_s = None
         if self.options.clean in GATE_HALF_WIDTH_S and channel.signal != "ecg":
             samples = channel.samples[round(start_s * channel.fs_hz) : round(end_s * channel.fs_hz)]
             period_s = dominant_period_s(samples, channel.fs_hz)
+        cleaned = self._cleaned(beats, start_s, end_s, period_s)
+        return Waveform(self._with_unit(channel), beats, cleaned)
+
+    def _given(self, beats: Beats) -> Track:
+        """Beats do not say how long their signal was, so they last from the first to the last."""
+        first_s, last_s = beats.times_s[[0, -1]].tolist() if len(beats) else (0.0, 0.0)
+        start_s, end_s = self._stretch_s(last_s)
+        if not self.options.protocol_s:
+            start_s = min(max(start_s, first_s), end_s)
+        return Track(None, beats, self._cleaned(beats, start_s, end_s))
+
+    def _cleaned(
+        self, beats: Beats, start_s: float, end_s: float, period_s: float | None = None
+    ) -> Cleaned:
+        inside = (beats.times_s >= start_s) & (beats.times_s <= end_s)
         chosen = replace(beats, times_s=beats.times_s[inside], good=beats.good[inside])
-        cleaned = clean_beats(chosen, self.options.clean, period_s=period_s)
-        return Waveform(self._with_unit(channel), beats, cleaned.between(start_s, end_s))
+        return clean_beats(chosen, self.options.clean, period_s=period_s).between(start_s, end_s)
 
     def _listed(self, recording: Recording) -> Track:
         intervals_s = np.asarray(recording.rr_s, dtype=np.float64)
-        times_s = np.nancumsum(intervals_s)
-        start_s, end_s = self._stretch_s(float(times_s.max(initial=0)))
+        times_s = recording.interval_ends_s
+        start_s, end_s = self._stretch_s(recording.duration_s)
         inside = (times_s > start_s) & (times_s <= end_s)
         ectopic = None
         if recording.rr_symbols is not None:

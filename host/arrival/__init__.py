@@ -1,5 +1,6 @@
 """Beat-to-beat arrival time, instantaneous PPG frequency and pressure, and how they agree."""
 
+from ..type_checks import explain_wrong_types
 from ..words.arrival import decode_board_report
 from .board import board_arrival_times
 from .frequency import PulseFrequencies, instantaneous_frequencies
@@ -27,3 +28,5 @@ __all__ = [
     "interval_indices",
     "reject_outliers",
 ]
+
+explain_wrong_types(__name__)

@@ -1,13 +1,15 @@
-"""The two landmarks that the phase method is compared with. Positions are in samples."""
-
-from itertools import pairwise
+"""The steepest rise and the foot of each pulse. Positions and lags are in samples."""
 
 import numpy as np
-from scipy.signal import correlate
+import scipy
 
 from ..arrays import Floats
 
 _TEMPLATE_BEATS = 30
+# A recorder's own filters can hold its PPG back by more than a beat.
+_LONGEST_LAG_BEATS = 2
+# A lag one beat longer must give a rise this much steeper: in a steady rhythm the two are alike.
+_LATER_PENALTY = 0.05
 
 
 def _crest(curve: Floats, start: float, end: float) -> float:
@@ -22,19 +24,42 @@ def _crest(curve: Floats, start: float, end: float) -> float:
     return at + 0.5 * (before - after) / (before - 2 * top + after)
 
 
-def steepest_points(pulse: Floats, r_peaks: Floats) -> Floats:
-    """Give the steepest rise between each R peak and the next."""
-    slope = np.gradient(pulse)
-    return np.array([_crest(slope, start, end) for start, end in pairwise(r_peaks)])
+def usual_lag(pulse: Floats, r_peaks: Floats) -> float:
+    """Give the lag from the R peaks at which the pulse rises fastest, on average."""
+    interval = float(np.median(np.diff(r_peaks)))
+    lags = np.arange(round(_LONGEST_LAG_BEATS * interval))
+    starts = np.round(r_peaks[:-1]).astype(np.intp)
+    whole = starts[starts + len(lags) <= len(pulse)]
+    chosen = whole if len(whole) else starts
+    slopes = np.gradient(pulse).take(chosen[:, None] + lags, mode="clip")
+    # Each beat counts alike, so that one movement cannot set the lag.
+    rise = (slopes / (slopes.std(axis=1, keepdims=True) + 1e-300)).mean(axis=0)
+    return float(np.argmax(rise * (1 - _LATER_PENALTY * lags / interval)))
 
 
-def diastole_template(pulse: Floats, r_peaks: Floats) -> Floats | None:
+def crests_near(curve: Floats, r_peaks: Floats, lag: float) -> Floats:
+    """Give each beat's highest point within half a beat of `lag` after its R peak."""
+    intervals = np.diff(r_peaks)
+    reaches = np.minimum(intervals, np.append(intervals[:1], intervals[:-1])) / 2
+    centres = r_peaks[:-1] + lag
+    return np.array(
+        [
+            _crest(curve, centre - reach, centre + reach) if centre < len(curve) else np.nan
+            for centre, reach in zip(centres, reaches, strict=True)
+        ]
+    )
+
+
+def diastole_template(pulse: Floats, r_peaks: Floats, lag: float) -> Floats | None:
     """Average the early beats around their feet, out to the steepest point on either side."""
     early = r_peaks[: _TEMPLATE_BEATS + 1]
-    steepest, trough = steepest_points(pulse, early), -pulse
+    steepest, trough = crests_near(np.gradient(pulse), early, lag), -pulse
     reaches = np.diff(early) / 2
     feet = np.array(
-        [_crest(trough, at - reach, at) for at, reach in zip(steepest, reaches, strict=True)]
+        [
+            np.nan if np.isnan(at) else _crest(trough, at - reach, at)
+            for at, reach in zip(steepest, reaches, strict=True)
+        ]
     )
     if np.isnan(feet).all():
         return None
@@ -46,15 +71,9 @@ def diastole_template(pulse: Floats, r_peaks: Floats) -> Floats | None:
     return template - template.mean()
 
 
-def patched_feet(pulse: Floats, r_peaks: Floats, template: Floats) -> Floats:
-    """Give where the template fits best in each beat, from a quarter beat before its R peak."""
-    window = np.ones(len(template))
+def template_fit(pulse: Floats, template: Floats) -> Floats:
+    """Give how well the template fits when centred on each sample; higher is better."""
+    window, correlate = np.ones(len(template)), scipy.signal.correlate
     sums, squares = correlate(pulse, window, "same"), correlate(pulse**2, window, "same")
     # The sum of squared differences, negated and without the template's constant share.
-    fit = 2 * correlate(pulse, template, "same") - (squares - sums**2 / len(window))
-    return np.array(
-        [
-            _crest(fit, start - (end - start) / 4, end - (end - start) / 4)
-            for start, end in pairwise(r_peaks)
-        ]
-    )
+    return 2 * correlate(pulse, template, "same") - (squares - sums**2 / len(window))

@@ -11,6 +11,7 @@ from ..link.frames import Block, Frame
 from ..words.arrival import decode_board_report
 from .series import BeatSeries
 
+LANDMARK = "systolic peak"
 _TURN_US = 1 << timing.TAG_SHIFT
 _SLACK_US = 2_000_000
 
@@ -46,4 +47,4 @@ def timed_reports(lane: Words, reports: Words) -> BeatSeries:
     arrival_ms, age_s, good = np.array(decoded, dtype=np.float64).reshape(-1, 3).T
     times_s = clock_s[np.searchsorted(ticks, where) - 1] - age_s
     order = np.argsort(times_s)
-    return BeatSeries(times_s[order], np.where(good, arrival_ms, np.nan)[order], "ms")
+    return BeatSeries(times_s[order], np.where(good, arrival_ms, np.nan)[order], "ms", LANDMARK)

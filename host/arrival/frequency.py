@@ -1,14 +1,16 @@
 """IF1 and IF2: the instantaneous frequencies of the two modes that carry most of a PPG."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..beats import Beats
+from ..display import Axes, Plottable
 from ..emd import EnsembleSettings, eemd
 from ..emd.decomposition import Progress
 from ..errors import InputError
@@ -22,13 +24,19 @@ _FEWEST_BEATS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class PulseFrequencies:
+class PulseFrequencies(Plottable):
     """The median frequency in each beat of the fundamental (IF1) and of the detail (IF2)."""
 
     if1: BeatSeries
     if2: BeatSeries
     modes: tuple[tuple[int, int], ...]
     """For each piece of the record, the numbers of the two modes; the fastest of all is 0."""
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"time_s": self.if1.times_s, "if1_hz": self.if1.values, "if2_hz": self.if2.values}
+
+    def _draw(self, axes: Axes) -> None:
+        self.if2.plot(self.if1.plot(axes)).legend(["IF1", "IF2"])
 
 
 def instantaneous_frequencies(

@@ -1,9 +1,7 @@
 """The phase of an oscillation, whatever its amplitude does."""
 
 import numpy as np
-from scipy.fft import next_fast_len
-from scipy.interpolate import CubicSpline, PchipInterpolator
-from scipy.signal import hilbert
+import scipy
 
 from ..arrays import Floats
 from .pieces import beat_medians
@@ -30,7 +28,7 @@ def unit_amplitude(wave: Floats) -> Floats:
         if len(crests) < 2:
             break
         inside = np.clip(np.arange(len(wave)), crests[0], crests[-1])
-        wave = wave / PchipInterpolator(crests, np.abs(wave[crests]))(inside)
+        wave = wave / scipy.interpolate.PchipInterpolator(crests, np.abs(wave[crests]))(inside)
         if np.abs(wave).max() <= _UNIT_ENOUGH:
             break
     return np.clip(wave, -1, 1)
@@ -51,7 +49,9 @@ def phase_lags(pulse: Floats, r_peaks: Floats) -> Floats:
     """
     knots = np.interp(np.arange(2 * len(r_peaks) - 1) / 2, np.arange(len(r_peaks)), r_peaks)
     inside = np.arange(np.ceil(r_peaks[0]), np.ceil(r_peaks[-1])).astype(np.intp)
-    heart = CubicSpline(knots, (-1.0) ** np.arange(len(knots)), bc_type="clamped")(inside)
+    heart = scipy.interpolate.CubicSpline(
+        knots, (-1.0) ** np.arange(len(knots)), bc_type="clamped"
+    )(inside)
     lag = _analytic(heart) * np.conj(_analytic(pulse[inside]))
     # Measured from its beat's mean direction, the lag never straddles the branch cut.
     edges = np.ceil(r_peaks).astype(np.intp) - inside[0]
@@ -61,4 +61,6 @@ def phase_lags(pulse: Floats, r_peaks: Floats) -> Floats:
 
 
 def _analytic(wave: Floats) -> np.ndarray:
-    return hilbert(unit_amplitude(wave), next_fast_len(len(wave)))[: len(wave)]
+    return scipy.signal.hilbert(unit_amplitude(wave), scipy.fft.next_fast_len(len(wave)))[
+        : len(wave)
+    ]

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.interpolate import CubicSpline
-from scipy.signal import butter, sosfiltfilt
 
 from ..arrays import Floats
 from ..pulse_wave.signal_checks import live_runs
@@ -49,7 +48,7 @@ class Piece:
         if self.fs_hz >= GRID_HZ:
             smooth = _band_pass(samples, self.fs_hz, band_hz)
             return np.interp(positions, np.arange(len(samples)), smooth)
-        resampled = CubicSpline(np.arange(len(samples)), samples)(positions)
+        resampled = scipy.interpolate.CubicSpline(np.arange(len(samples)), samples)(positions)
         return _band_pass(resampled, GRID_HZ, band_hz)
 
     def positions(self, times_s: Floats) -> Floats:
@@ -67,9 +66,11 @@ class Piece:
 
 
 def _band_pass(samples: Floats, fs_hz: float, band_hz: tuple[float, float]) -> Floats:
-    sections = butter(2, band_hz, "bandpass", fs=fs_hz, output="sos")
+    sections = scipy.signal.butter(2, band_hz, "bandpass", fs=fs_hz, output="sos")
     # An odd extension would put a step into the baseline unless the signal ends at its mean.
-    return sosfiltfilt(sections, samples, padtype="even", padlen=round(_FILTER_PADDING_S * fs_hz))
+    return scipy.signal.sosfiltfilt(
+        sections, samples, padtype="even", padlen=round(_FILTER_PADDING_S * fs_hz)
+    )
 
 
 def cut_into_pieces(signal: NDArray, fs_hz: float, breaks_s: Sequence[float] = ()) -> list[Piece]:

@@ -1,6 +1,8 @@
 """Systolic and diastolic pressure, beat by beat."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Floats
 from ..beats import Beats
 from ..detection import detect_beats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from ..pulse_wave.signal_checks import checked_pulse
 from .series import BeatSeries
@@ -20,11 +23,22 @@ _FOOT_REACH_S = 0.12
 
 
 @dataclass(frozen=True, eq=False)
-class BeatPressures:
+class BeatPressures(Plottable):
     """Both series are timed at the systolic peaks."""
 
     systolic: BeatSeries
     diastolic: BeatSeries
+
+    def _summary(self) -> Mapping[str, object]:
+        medians = {"systolic": self.systolic.median, "diastolic": self.diastolic.median}
+        return {"beats": len(self.systolic.values), **medians, "unit": self.systolic.unit}
+
+    def _columns(self) -> Mapping[str, Any]:
+        values = {"systolic": self.systolic.values, "diastolic": self.diastolic.values}
+        return {"time_s": self.systolic.times_s, **values}
+
+    def _draw(self, axes: Axes) -> None:
+        self.diastolic.plot(self.systolic.plot(axes)).legend(["systolic", "diastolic"])
 
 
 def beat_pressures(

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from ..display import Tabular
 from ..errors import InputError
 from ..hrv import SpectrumSettings, Variability, variability
 from .series import BeatSeries
@@ -31,7 +33,7 @@ class Interval:
 
 
 @dataclass(frozen=True, eq=False)
-class IntervalIndices:
+class IntervalIndices(Tabular):
     """One subject's indices. Each list has an entry for each interval."""
 
     intervals: tuple[Interval, ...]
@@ -40,6 +42,18 @@ class IntervalIndices:
     """By series."""
     relative: dict[str, dict[str, list[float | None]]]
     """By series and index, over the reference's value; None where either is missing."""
+
+    def _summary(self) -> Mapping[str, object]:
+        names = ", ".join(each.name for each in self.intervals)
+        return {"intervals": names, "reference": self.reference, "series": ", ".join(self.absolute)}
+
+    def _columns(self) -> Mapping[str, Any]:
+        indices = {
+            f"{name}.{index}": [getattr(each, index) for each in measured]
+            for name, measured in self.absolute.items()
+            for index in INDICES
+        }
+        return {"interval": [each.name for each in self.intervals], **indices}
 
 
 def reference_position(intervals: Sequence[Interval], reference: str | None) -> int:

@@ -1,13 +1,16 @@
 """One value a beat."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.ndimage import median_filter
 
 from ..arrays import Floats
 from ..beats import Beats
+from ..display import Axes, Plottable, draw_trace
 from ..errors import InputError
 from ..hrv.series_checks import as_series
 
@@ -17,12 +20,14 @@ _LONGEST_INTERVAL_S = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class BeatSeries:
+class BeatSeries(Plottable):
     """Values at beat times. NaN marks a beat that could not be measured."""
 
     times_s: Floats
     values: Floats
     unit: str
+    landmark: str | None = None
+    """For arrival times, the point of the pulse at which each ends."""
 
     @property
     def known(self) -> Floats:
@@ -34,15 +39,28 @@ class BeatSeries:
         """The median of the known values; NaN if there are none."""
         return float(np.median(self.known)) if len(self.known) else np.nan
 
+    def _summary(self) -> Mapping[str, object]:
+        figures = {"beats": len(self.values), "known": len(self.known), "median": self.median}
+        return {**figures, "unit": self.unit, "landmark": self.landmark}
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"time_s": self.times_s, f"value_{self.unit.lower()}".rstrip("_"): self.values}
+
+    def _draw(self, axes: Axes) -> None:
+        label = f"To the {self.landmark}, {self.unit}" if self.landmark else self.unit
+        draw_trace(axes, self.times_s, self.values, label)
+
 
 def reject_outliers(series: BeatSeries, deviations: float = 5.0) -> BeatSeries:
     """Blank values that lie so many robust deviations from the median of their 21 neighbours."""
     where = np.flatnonzero(~np.isnan(series.values))
     if len(where) < 3:
         return series
-    distance = np.abs(series.known - median_filter(series.known, _NEIGHBOURS, mode="mirror"))
+    distance = np.abs(
+        series.known - scipy.ndimage.median_filter(series.known, _NEIGHBOURS, mode="mirror")
+    )
     # The spread follows the record, since a posture may be twice as variable as the next.
-    spread = _MAD_TO_SD * median_filter(distance, 5 * _NEIGHBOURS, mode="mirror")
+    spread = _MAD_TO_SD * scipy.ndimage.median_filter(distance, 5 * _NEIGHBOURS, mode="mirror")
     # Coarse values often equal their median, which would leave no spread at all.
     spread = np.maximum(spread, np.quantile(distance, 0.75) / 2)
     values = series.values.copy()

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -65,9 +65,11 @@ def index_agreement(reference: ArrayLike, surrogate: ArrayLike) -> IndexAgreemen
         pairs=len(x),
         mad=float(np.abs(x - y).mean()),
         rmse=float(np.sqrt(np.mean((x - y) ** 2))),
-        spearman=float(stats.spearmanr(x, y).statistic) if varied else None,
+        spearman=float(scipy.stats.spearmanr(x, y).statistic) if varied else None,
         r_squared=float(np.corrcoef(x, y)[0, 1] ** 2) if varied else None,
-        wilcoxon_p=float(stats.wilcoxon(x, y).pvalue) if len(x) > 1 and (x != y).any() else None,
+        wilcoxon_p=float(scipy.stats.wilcoxon(x, y).pvalue)
+        if len(x) > 1 and (x != y).any()
+        else None,
     )
 
 

@@ -1,6 +1,7 @@
 """Pulse arrival time: from each R peak to the pulse that it causes."""
 
 from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -11,12 +12,17 @@ from ..arrays import Floats
 from ..beats import Beats
 from ..errors import InputError
 from ..pulse_wave.signal_checks import check_choice, checked_pulse, upright_sign
-from .baselines import diastole_template, patched_feet, steepest_points
+from .baselines import crests_near, diastole_template, template_fit, usual_lag
 from .phase import phase_lags
 from .pieces import GRID_HZ, cut_into_pieces
 from .series import BeatSeries, as_beats, whole_intervals_s
 
 Method = Literal["hilbert", "derivative", "patching"]
+LANDMARKS = {
+    "hilbert": "crest of the fundamental",
+    "derivative": "steepest rise",
+    "patching": "foot",
+}
 
 _PHASE_BAND_HZ = (0.2, 3.0)
 _LANDMARK_BAND_HZ = (0.5, 10.0)
@@ -25,6 +31,7 @@ _EDGE_BEATS = 3
 # No pulse crests sooner after an R peak, so a shorter lag belongs to the beat before.
 _EARLIEST_CREST_S = 0.14
 _SHORTEST_INTERVAL_S = 0.05
+_STRETCHES_SURVEYED = 8
 
 
 class _Stretch(NamedTuple):
@@ -43,15 +50,15 @@ def arrival_times(
     r_peaks: Beats | ArrayLike,
     pulse: ArrayLike,
     fs_hz: float,
-    method: Method = "hilbert",
+    method: Method = "patching",
     *,
     pulse_down: bool | None = None,
 ) -> BeatSeries:
     """Measure each beat's arrival time in ms, from R peaks in seconds and a PPG that starts at 0.
 
-    "hilbert" (PATht) ends at the crest of the pulse's fundamental, "derivative" (PATca) at the
-    steepest rise and "patching" (PATdp) at the foot. NaN in `pulse` marks a gap. `pulse_down` says
-    whether it falls in systole; None infers that from its shape.
+    "patching" (PATdp) ends at the foot of the pulse, "derivative" (PATca) at the steepest rise and
+    "hilbert" (PATht), for heavy noise, at the crest of the fundamental. NaN in `pulse` marks a gap.
+    `pulse_down` says whether it falls in systole; None infers that from its shape.
     """
     check_choice("method", method, Method)
     signal, beats = checked_pulse(pulse, fs_hz), as_beats(r_peaks)
@@ -70,7 +77,8 @@ def arrival_times(
             "record both at the same time."
         )
     trusted = beats.good[:-1] & beats.good[1:]
-    return BeatSeries(beats.times_s[:-1], np.where(trusted, 1000 * delays_s, np.nan), "ms")
+    delays_ms = np.where(trusted, 1000 * delays_s, np.nan)
+    return BeatSeries(beats.times_s[:-1], delays_ms, "ms", LANDMARKS[method])
 
 
 def _stretches(
@@ -109,19 +117,34 @@ def _same_cycle(turns: Floats, intervals_s: Floats) -> Floats:
 
 def _by_slope(stretches: Iterator[_Stretch], intervals_s: Floats) -> Floats:
     delays = np.full(len(intervals_s), np.nan)
+    model, stretches = _longest_early(stretches)
+    lag = usual_lag(model.pulse, model.r_peaks) if model else 0.0
     for stretch in stretches:
-        steepest = steepest_points(stretch.pulse, stretch.r_peaks)
+        steepest = crests_near(np.gradient(stretch.pulse), stretch.r_peaks, lag)
         stretch.store(delays, steepest - stretch.r_peaks[:-1])
     return delays / GRID_HZ
 
 
 def _by_patching(stretches: Iterator[_Stretch], intervals_s: Floats) -> Floats:
     delays = np.full(len(intervals_s), np.nan)
-    template = None
+    model, stretches = _longest_early(stretches)
+    if model is None:
+        return delays
+    lag = usual_lag(model.pulse, model.r_peaks)
+    template = diastole_template(model.pulse, model.r_peaks, lag)
+    if template is None:
+        return delays
+    fitted = fit = None
     for stretch in stretches:
-        if template is None:
-            template = diastole_template(stretch.pulse, stretch.r_peaks)
-        if template is not None:
-            feet = patched_feet(stretch.pulse, stretch.r_peaks, template)
-            stretch.store(delays, feet - stretch.r_peaks[:-1])
+        if fit is None or stretch.pulse is not fitted:
+            fitted, fit = stretch.pulse, template_fit(stretch.pulse, template)
+        # The template reaches from the foot to the steepest rise.
+        feet = crests_near(fit, stretch.r_peaks, lag - len(template) // 2)
+        stretch.store(delays, feet - stretch.r_peaks[:-1])
     return delays / GRID_HZ
+
+
+def _longest_early(stretches: Iterator[_Stretch]) -> tuple[_Stretch | None, Iterator[_Stretch]]:
+    """Pick the stretch to learn the pulse from, without holding a long record in memory."""
+    early = list(islice(stretches, _STRETCHES_SURVEYED))
+    return max(early, key=lambda each: len(each.r_peaks), default=None), chain(early, stretches)

@@ -1,15 +1,17 @@
 """EMD (Huang et al. 1998) and complementary ensemble EMD (Yeh, Shieh and Huang 2010)."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from .sifting import add_modes
 
@@ -21,11 +23,25 @@ Progress = Callable[[float, float], None]
 
 
 @dataclass(frozen=True, eq=False)
-class Decomposition:
+class Decomposition(Plottable):
     """Modes, fastest first, and the residual. Together they sum to the signal."""
 
     modes: Floats
     residual: Floats
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"modes": len(self.modes), "samples": len(self.residual)}
+
+    def _columns(self) -> Mapping[str, Any]:
+        modes = {f"mode{number}": mode for number, mode in enumerate(self.modes)}
+        return {**modes, "residual": self.residual}
+
+    def _draw(self, axes: Axes) -> None:
+        """Stack the modes from the fastest down, each scaled to its own range."""
+        columns = self._columns()
+        for row, wave in enumerate(columns.values()):
+            axes.plot((wave - wave.mean()) / (np.ptp(wave) or 1) - row, linewidth=0.8)
+        axes.set(xlabel="Sample", yticks=-np.arange(len(columns)), yticklabels=list(columns))
 
 
 @dataclass(frozen=True)

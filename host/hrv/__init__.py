@@ -4,6 +4,7 @@ from ..type_checks import explain_wrong_types
 from ..words.hrv import DeviceReport, decode_reports
 from .agreement import Agreement, bland_altman, pair_intervals
 from .cleaning import Cleaned, clean_beats, clean_intervals
+from .histogram import Histogram
 from .measures import Hrv, measure_hrv
 from .norms import Norm, NormComparison, compare_with_norm, find_norm
 from .rhythm import Rhythm, assess_rhythm
@@ -15,6 +16,7 @@ __all__ = [
     "Agreement",
     "Cleaned",
     "DeviceReport",
+    "Histogram",
     "Hrv",
     "Norm",
     "NormComparison",

@@ -1,11 +1,14 @@
 """Bland-Altman agreement of PPG intervals with ECG intervals."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from .cleaning import Cleaned
 from .series_checks import as_series
@@ -21,7 +24,7 @@ _BEAT_SHIFTS = range(-2, 7)
 
 
 @dataclass(frozen=True, eq=False)
-class Agreement:
+class Agreement(Plottable):
     """Differences are PPG minus ECG."""
 
     pairs: int
@@ -33,6 +36,16 @@ class Agreement:
     """Pearson's r; None if either series is constant."""
     means_ms: Floats
     differences_ms: Floats
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"mean_ms": self.means_ms, "difference_ms": self.differences_ms}
+
+    def _draw(self, axes: Axes) -> None:
+        axes.plot(self.means_ms, self.differences_ms, ".", alpha=0.5)
+        axes.axhline(self.bias_ms, color="black")
+        for limit_ms in (self.lower_limit_ms, self.upper_limit_ms):
+            axes.axhline(limit_ms, color="black", linestyle="--")
+        axes.set(xlabel="Mean of the two, ms", ylabel="PPG minus ECG, ms")
 
 
 def bland_altman(ecg_intervals_s: ArrayLike, ppg_intervals_s: ArrayLike) -> Agreement:

@@ -1,16 +1,20 @@
 """Every HRV measure of one interval series, or the reason why it cannot be given."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from ..reference import time_domain
+from .histogram import Histogram, baevsky_index, histogram
+from .nonlinear import dfa_alpha, sample_entropy
 from .series_checks import as_timed_intervals
 from .spectrum import DEFAULT_SETTINGS, Spectrum, SpectrumSettings, power_spectrum
 
@@ -34,19 +38,38 @@ MEASURES = {
     "lf_ms2": ("LF", "ms²"),
     "hf_ms2": ("HF", "ms²"),
     "lf_hf_ratio": ("LF/HF", ""),
+    "total_power_ms2": ("Total power", "ms²"),
+    "lf_nu": ("LF, normalised", "n.u."),
+    "hf_nu": ("HF, normalised", "n.u."),
+    "vlf_peak_hz": ("VLF peak", "Hz"),
+    "lf_peak_hz": ("LF peak", "Hz"),
+    "hf_peak_hz": ("HF peak", "Hz"),
+    "baevsky_index": ("Baevsky's index", ""),
+    "dfa_alpha1": ("DFA α1", ""),
+    "dfa_alpha2": ("DFA α2", ""),
+    "sample_entropy": ("Sample entropy", ""),
 }
 SHORTEST_S = 30
 SHORTEST_TRIANGULAR_S = 100
 FEWEST_SEGMENTS = 3
+FEWEST_NONLINEAR_INTERVALS = 50
+FEWEST_ALPHA2_INTERVALS = 160
+# The lengths of DFA's boxes, in beats. No box is longer than a tenth of the series.
+ALPHA1_BEATS = range(4, 12)
+ALPHA2_BEATS = range(12, 65)
+# A minute of beats is the usual least, and a measurement of that length loses a few at its ends.
+USUAL_SHORTEST_S = 55
+HANDFUL_INTERVALS = 30
 # Less than this is the rounding error of a series that does not vary.
 _LEAST_POWER_MS2 = 1e-12
+_UNDEFINED = "Needs intervals that vary, in longer unbroken runs."
 
 # A formula, and the reason not to apply it if there is one.
 _Plan = dict[str, tuple[Callable[[], float | None], str | None]]
 
 
 @dataclass(frozen=True, eq=False)
-class Hrv:
+class Hrv(Plottable):
     """Heart rate variability. A measure that the series cannot give is None."""
 
     intervals: int
@@ -69,6 +92,31 @@ class Hrv:
     spectrum: Spectrum
     reasons: dict[str, str]
     """Why a measure is None, by its name."""
+    total_power_ms2: float | None = None
+    lf_nu: float | None = None
+    """LF as a percentage of LF and HF together."""
+    hf_nu: float | None = None
+    vlf_peak_hz: float | None = None
+    lf_peak_hz: float | None = None
+    hf_peak_hz: float | None = None
+    baevsky_index: float | None = None
+    dfa_alpha1: float | None = None
+    dfa_alpha2: float | None = None
+    sample_entropy: float | None = None
+    histogram: Histogram | None = None
+    caution: str | None = None
+    """What a reader must know beside these figures."""
+
+    def _summary(self) -> Mapping[str, object]:
+        return {name: getattr(self, name) for name in ("intervals", *MEASURES, "caution")}
+
+    def _draw(self, axes: Axes) -> None:
+        """Draw the spectrum, or the histogram of a series that is too short for one."""
+        if len(self.spectrum.density) or self.histogram is None:
+            self.spectrum.plot(axes).set_ylabel("Density, ms²/Hz")
+        else:
+            axes.bar(self.histogram.centres_ms, self.histogram.counts, self.histogram.bin_ms)
+            axes.set(xlabel="Interval, ms", ylabel="Count")
 
 
 def measure_hrv(
@@ -81,8 +129,8 @@ def measure_hrv(
     """Measure intervals as they are, with no cleaning. NaN marks a gap or a rejected interval.
 
     `times_s` says when each interval ends; pass it if there are gaps, so that they keep their
-    length. The convention "neurokit2" divides pNN50 by N, not N - 1, and starts the triangular
-    index's bins at zero, not at the shortest interval.
+    length. The convention "neurokit2" divides pNN50 by N, not N - 1, starts the triangular
+    index's bins at zero, not at the shortest interval, and lets DFA's boxes pass 64 beats.
     """
     if convention not in ("thesis", "neurokit2"):
         raise InputError(f"There is no convention {convention!r}; choose thesis or neurokit2.")
@@ -93,13 +141,29 @@ def measure_hrv(
         **_short_term(intervals_ms, convention == "neurokit2"),
         **_long_term(intervals_ms, times),
         **_bands(spectrum),
+        **_nonlinear(intervals_ms, times, settings, convention == "neurokit2"),
     }
+    figures = {name: None if reason else formula() for name, (formula, reason) in plan.items()}
     return Hrv(
         intervals=len(time_domain.known(intervals)),
-        **{name: None if reason else formula() for name, (formula, reason) in plan.items()},
+        **figures,
         spectrum=spectrum,
-        reasons={name: reason for name, (_, reason) in plan.items() if reason},
+        reasons={name: plan[name][1] or _UNDEFINED for name in plan if figures[name] is None},
+        histogram=histogram(intervals_ms),
+        caution=_brevity(time_domain.known(intervals)),
     )
+
+
+def _brevity(intervals_s: Floats) -> str | None:
+    count = len(intervals_s)
+    if 0 < count < HANDFUL_INTERVALS:
+        return (
+            f"The rate comes from only {count} interval{'s' * (count > 1)}, so it is rough; "
+            "record for a minute or more."
+        )
+    if 0 < intervals_s.sum() < USUAL_SHORTEST_S:
+        return "HRV is usually taken over 60 s or more; this is less."
+    return None
 
 
 def _too_short(intervals_ms: Floats, needed_s: int) -> str | None:
@@ -124,6 +188,7 @@ def _short_term(nn_ms: Floats, like_neurokit: bool) -> _Plan:
         "medsd_ms": (lambda: time_domain.medsd(nn_ms), short),
         "sd1_ms": (lambda: time_domain.sd1(nn_ms), short),
         "sd2_ms": (lambda: time_domain.sd2(nn_ms), short),
+        "baevsky_index": (lambda: baevsky_index(nn_ms), short),
         "triangular_index": (
             lambda: time_domain.triangular_index(nn_ms, 0 if like_neurokit else np.nanmin(nn_ms)),
             _too_short(nn_ms, SHORTEST_TRIANGULAR_S),
@@ -145,9 +210,39 @@ def _long_term(nn_ms: Floats, times_s: Floats) -> _Plan:
 def _bands(spectrum: Spectrum) -> _Plan:
     lf, hf = spectrum.lf or 0.0, spectrum.hf or 0.0
     no_hf = "There is no HF power to divide by." if hf < _LEAST_POWER_MS2 else None
+    no_ratio = spectrum.reasons.get("lf", no_hf)
+
+    def peak_hz(band: str) -> float | None:
+        return spectrum.peak_hz(band) if getattr(spectrum, band) >= _LEAST_POWER_MS2 else None
+
     return {
         "vlf_ms2": (lambda: spectrum.vlf, spectrum.reasons.get("vlf")),
         "lf_ms2": (lambda: lf, spectrum.reasons.get("lf")),
         "hf_ms2": (lambda: hf, spectrum.reasons.get("hf")),
-        "lf_hf_ratio": (lambda: lf / hf, spectrum.reasons.get("lf", no_hf)),
+        "lf_hf_ratio": (lambda: lf / hf, no_ratio),
+        "total_power_ms2": (lambda: (spectrum.vlf or 0.0) + lf + hf, spectrum.reasons.get("vlf")),
+        "lf_nu": (lambda: 100 * lf / (lf + hf), no_ratio),
+        "hf_nu": (lambda: 100 * hf / (lf + hf), no_ratio),
+        **{
+            f"{band}_peak_hz": (partial(peak_hz, band), spectrum.reasons.get(band))
+            for band in spectrum.settings.bands_hz
+        },
+    }
+
+
+def _nonlinear(
+    nn_ms: Floats, times_s: Floats, settings: SpectrumSettings, like_neurokit: bool
+) -> _Plan:
+    count = len(time_domain.known(nn_ms))
+    few, few_for_alpha2 = (
+        f"Needs {needed} kept intervals; there are {count}." if count < needed else None
+        for needed in (FEWEST_NONLINEAR_INTERVALS, FEWEST_ALPHA2_INTERVALS)
+    )
+    past_tenth = (count + 1) // 10 + 1
+    stop = past_tenth if like_neurokit else min(past_tenth, ALPHA2_BEATS.stop)
+    alpha = partial(dfa_alpha, nn_ms, times_s, longest_bridge_s=settings.longest_bridge_s)
+    return {
+        "dfa_alpha1": (partial(alpha, ALPHA1_BEATS), few),
+        "dfa_alpha2": (partial(alpha, range(ALPHA2_BEATS.start, stop)), few_for_alpha2),
+        "sample_entropy": (partial(sample_entropy, nn_ms), few),
     }

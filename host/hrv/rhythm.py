@@ -23,7 +23,7 @@ DISORDER_LIMIT = 0.065
 # In bigeminy three steps of every four exceed this share of the interval; breathing's never do.
 BIGEMINY_STEP = 0.3
 IRREGULAR_FROM_PERCENT = 10
-CAUTION = "The rhythm is irregular, so these figures do not reflect the nervous system's control."
+CAUTION = "The rhythm is irregular, so HRV, stress and natural time lack their usual meaning."
 _PATTERN_INTERVALS = 3
 _WINDOWS_AT_ONCE = 256
 
@@ -59,6 +59,11 @@ def assess_rhythm(intervals_s: ArrayLike, times_s: ArrayLike | None = None) -> R
     starts, ends = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2).T
     spans_s = np.column_stack((times[starts] - intervals[starts], times[ends - 1]))
     return Rhythm(percent >= IRREGULAR_FROM_PERCENT, percent, spans_s)
+
+
+def irregularity_caution(rhythm: Rhythm | None) -> str | None:
+    """Give the sentence that must stand beside figures from an irregular rhythm."""
+    return CAUTION if rhythm and rhythm.irregular else None
 
 
 def _irregular(windows_s: Floats) -> np.ndarray:

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..display import Tabular
 from ..reference import time_domain
 from .series_checks import as_series
 from .spectrum import DEFAULT_SETTINGS, SpectrumSettings, power_spectrum
 
 
 @dataclass(frozen=True)
-class Variability:
+class Variability(Tabular):
     """In the series' unit; the band powers are in its square."""
 
     count: int

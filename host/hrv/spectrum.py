@@ -1,12 +1,16 @@
 """The Welch spectrum of a beat series, and its band powers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from .series_checks import as_series, as_times
 
@@ -43,7 +47,7 @@ DEFAULT_SETTINGS = SpectrumSettings()
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class Spectrum(Plottable):
     """Powers are in the series' unit squared, and the density in that per Hz."""
 
     frequencies_hz: Floats
@@ -55,6 +59,29 @@ class Spectrum:
     settings: SpectrumSettings
     reasons: dict[str, str]
     """Why a band is None, by its name."""
+
+    def peak_hz(self, band: str) -> float | None:
+        """Give the frequency of the greatest density in "vlf", "lf" or "hf"."""
+        inside = self._inside(band)
+        if getattr(self, band) is None or not inside.any():
+            return None
+        return float(self.frequencies_hz[inside][self.density[inside].argmax()])
+
+    def _inside(self, band: str) -> np.ndarray:
+        low_hz, high_hz = self.settings.bands_hz[band]
+        return (self.frequencies_hz >= low_hz) & (self.frequencies_hz <= high_hz)
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"frequency_hz": self.frequencies_hz, "density": self.density}
+
+    def _draw(self, axes: Axes) -> None:
+        axes.plot(self.frequencies_hz, self.density, color="black", linewidth=0.8)
+        for band in self.settings.bands_hz:
+            inside = self._inside(band)
+            axes.fill_between(self.frequencies_hz[inside], self.density[inside], label=band.upper())
+        highest_hz = 1.25 * self.settings.hf_hz[1]
+        axes.set(xlim=(0, highest_hz), xlabel="Frequency, Hz", ylabel="Density")
+        axes.legend()
 
 
 def power_spectrum(
@@ -120,14 +147,19 @@ def _transform_length(settings: SpectrumSettings) -> int:
 
 
 def _welch(run: Floats, settings: SpectrumSettings) -> Floats:
-    from scipy.signal import welch
-
+    """Equal to scipy.signal.welch, whose import takes longer than all the rest of `analyze`."""
     padded = _transform_length(settings)
     length = min(len(run), padded // 2)
     # The overlap grows just enough for the last segment to end with the run.
     spare = len(run) - length
     step = spare // math.ceil(spare / (length // 2)) if spare else length
-    return welch(run, settings.resample_hz, "hann", length, length - step, padded, "linear")[1]
+    segments = sliding_window_view(run, length)[::step]
+    ramp = np.arange(length) - (length - 1) / 2
+    trends = segments.mean(axis=1, keepdims=True) + np.outer(segments @ ramp / (ramp @ ramp), ramp)
+    hann = np.hanning(length + 1)[:-1]
+    power = np.mean(np.abs(np.fft.rfft((segments - trends) * hann, padded)) ** 2, axis=0)
+    power[1:-1] *= 2  # The negative frequencies' share.
+    return power / (settings.resample_hz * (hann @ hann))
 
 
 def _integral(frequencies_hz: Floats, density: Floats, low_hz: float, high_hz: float) -> float:

@@ -1,7 +1,9 @@
 """Natural time analysis of beat intervals. Its labels are research outputs, not diagnoses."""
 
+from ..type_checks import explain_wrong_types
 from .cohort import Cohort, thesis_cohort
 from .entropy import Entropies, entropies
+from .extremes import Extremes, delta_s_extremes
 from .labels import (
     Labels,
     SuddenDeathRegion,
@@ -23,11 +25,13 @@ from .svm import SvmAccuracy, svm_accuracy, svm_says_patient
 __all__ = [
     "Cohort",
     "Entropies",
+    "Extremes",
     "Labels",
     "NaturalTime",
     "ScaleMeasures",
     "SuddenDeathRegion",
     "SvmAccuracy",
+    "delta_s_extremes",
     "entropies",
     "fluctuation_ratio",
     "measure_blocks",
@@ -41,3 +45,5 @@ __all__ = [
     "thesis_cohort",
     "threshold_label",
 ]
+
+explain_wrong_types(__name__)

@@ -1,19 +1,21 @@
 """The published features of the thesis's 32 healthy subjects and 67 cardiac inpatients."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ..arrays import Flags, Floats
+from ..display import Tabular
 from ..errors import InputError
 
 Source = Literal["ecg", "ppg"]
 
 
 @dataclass(frozen=True, eq=False)
-class Cohort:
+class Cohort(Tabular):
     """One value for each subject, from 20 min lying still."""
 
     patient: Flags
@@ -21,6 +23,12 @@ class Cohort:
     lambda49: Floats
     sigma_delta_s7: Floats
     n3: Floats
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"subjects": len(self.patient), "patients": int(self.patient.sum())}
+
+    def _columns(self) -> Mapping[str, Any]:
+        return vars(self)
 
 
 def check_source(signal: Source) -> None:

@@ -1,11 +1,14 @@
 """Entropy in natural time, over a window that slides by one beat."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable, draw_trace
 from ..errors import InputError
 from ..hrv.series_checks import as_positive_series
 
@@ -13,7 +16,7 @@ SCALES = (3, 10_000)
 
 
 @dataclass(frozen=True, eq=False)
-class Entropies:
+class Entropies(Plottable):
     """One value for each window, by its first interval; NaN where it holds a gap."""
 
     forward: Floats
@@ -25,6 +28,16 @@ class Entropies:
     def change(self) -> Floats:
         """ΔS."""
         return self.forward - self.reversed
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"windows": len(self.forward)}
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"forward": self.forward, "reversed": self.reversed, "change": self.change}
+
+    def _draw(self, axes: Axes) -> None:
+        draw_trace(axes, np.arange(len(self.forward)), self.change, "ΔS")
+        axes.set_xlabel("Window")
 
 
 def check_scale(scale: int) -> None:

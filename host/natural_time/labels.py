@@ -1,11 +1,13 @@
 """Research labels: which published group a recording resembles. They diagnose nothing."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Literal
 
 import numpy as np
 
+from ..display import Tabular
 from ..errors import InputError
 from .cohort import Source, check_source, thesis_cohort
 from .measures import NaturalTime
@@ -25,6 +27,26 @@ LIMITS = (
     "rule to day-long ECGs), and never validated clinically. The sudden-death region holds most "
     "of those inpatients, of whom six died, not known to be suddenly."
 )
+# How many of the 54 healthy people of nsr2db each rule flags, by the signal whose limits it uses.
+# The stretch is minutes 60 to 80 of their ECG intervals, or the whole day.
+HEALTHY_PEOPLE = 54
+FLAGGED_IN_20_MIN = {
+    "ecg": {"thresholds": 9, "svm": 37, "region": 33, "svm_region": 33},
+    "ppg": {"thresholds": 7, "svm": 44, "region": 33, "svm_region": 33},
+}
+FLAGGED_IN_A_DAY = {
+    "ecg": {"thresholds": 4, "svm": 32, "sarlis": 11},
+    "ppg": {"thresholds": 2, "svm": 49, "sarlis": 11},
+}
+
+
+@dataclass(frozen=True)
+class FalseAlarms:
+    """How often a rule flags healthy people, on the measured stretch nearest in length."""
+
+    flagged: int
+    healthy: int
+    stretch: str
 
 
 @dataclass(frozen=True)
@@ -42,7 +64,7 @@ class SuddenDeathRegion:
 
 
 @dataclass(frozen=True)
-class Labels:
+class Labels(Tabular):
     """H is the healthy group, CHF the heart-failure group and SCD the sudden-death group."""
 
     signal: Source
@@ -53,6 +75,15 @@ class Labels:
     in_sudden_death_region: bool | None
     """None past an hour: N3 grows with length, and carries a healthy day out of the box."""
     limits: str = LIMITS
+    false_alarms: dict[str, FalseAlarms] = field(default_factory=dict, hash=False)
+    """For each label that is given, by its name."""
+
+    def _summary(self) -> Mapping[str, object]:
+        rows: dict[str, object] = {}
+        for name, each in self.false_alarms.items():
+            rows[name] = getattr(self, name)
+            rows[f"{name}.false_alarms"] = f"{each.flagged} of {each.healthy} healthy people"
+        return {**rows, "limits": self.limits}
 
 
 def threshold_label(lambda7: float, lambda49: float, signal: Source) -> Group:
@@ -101,4 +132,16 @@ def research_labels(measures: NaturalTime, signal: Source, svm: bool = False) ->
         sarlis=sarlis_label(lambda7, lambda49) if duration_s >= SARLIS_SHORTEST_S else None,
         svm=by_svm,
         in_sudden_death_region=in_region if duration_s <= REGION_LONGEST_S else None,
+        false_alarms=_false_alarms(signal, duration_s, svm),
     )
+
+
+def _false_alarms(signal: Source, duration_s: float, svm: bool) -> dict[str, FalseAlarms]:
+    rules = {"thresholds": "thresholds", **({"svm": "svm"} if svm else {})}
+    table, stretch = FLAGGED_IN_20_MIN, "20 min"
+    if duration_s >= SARLIS_SHORTEST_S:
+        table, stretch, rules["sarlis"] = FLAGGED_IN_A_DAY, "a day", "sarlis"
+    if duration_s <= REGION_LONGEST_S:
+        rules["in_sudden_death_region"] = "svm_region" if svm else "region"
+    counts = table[signal]
+    return {name: FalseAlarms(counts[it], HEALTHY_PEOPLE, stretch) for name, it in rules.items()}

@@ -1,13 +1,14 @@
 """The complexity measures of natural time (Varotsos, Sarlis and Skordas)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from ..hrv.rules import five_beat_rule
 from ..hrv.series_checks import as_positive_series, as_timed_intervals
@@ -24,6 +25,7 @@ MOST_SCALES = 200
 MOST_SHUFFLES = 1000
 # Below this, a fluctuation is the rounding error of a series that does not vary.
 _LEAST_FLUCTUATION = 1e-11
+_FEW = "Natural time from 100 intervals or fewer is mostly chance."
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ class ScaleMeasures:
 
 
 @dataclass(frozen=True)
-class NaturalTime:
+class NaturalTime(Plottable):
     """A measure that the series cannot give is None."""
 
     intervals: int
@@ -63,6 +65,17 @@ class NaturalTime:
     scales: dict[int, ScaleMeasures]
     reasons: dict[str, str]
     """Why a measure is None, by its name."""
+    caution: str | None = None
+    """What a reader must know beside these figures."""
+
+    def _summary(self) -> Mapping[str, object]:
+        names = ("intervals", "outliers", "lambda7", "lambda49", "sigma_delta_s7", "n3", "caution")
+        return {name: getattr(self, name) for name in names}
+
+    def _draw(self, axes: Axes) -> None:
+        lambdas = np.array([each.big_lambda for each in self.scales.values()], dtype=np.float64)
+        axes.plot(list(self.scales), lambdas, "o-")
+        axes.set(xlabel="Scale, beats", ylabel="Λ")
 
 
 def remove_outliers(intervals: ArrayLike) -> tuple[Floats, int]:
@@ -112,6 +125,7 @@ def measure_natural_time(
             for name, (value, scale) in headline.items()
             if value is None
         },
+        caution=_FEW if len(values) < SHORTEST_BLOCK else None,
     )
 
 

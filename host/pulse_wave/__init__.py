@@ -1,5 +1,6 @@
 """The shape of the pulse: mean pulse, calibration, indices, central pressure and posture."""
 
+from ..type_checks import explain_wrong_types
 from .analysis import CentralEstimate, PulseWave, analyze_pulse_wave
 from .averaging import Pulse, mean_pulse
 from .central import CentralModel, FittedModel, central_pulse, published_model
@@ -50,3 +51,5 @@ __all__ = [
     "segment",
     "upstroke",
 ]
+
+explain_wrong_types(__name__)

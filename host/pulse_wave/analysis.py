@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from ..arrays import Floats
+from ..display import Axes, Plottable
 from ..errors import InputError
 from ..recording import Channel
 from .averaging import Averaging, Pulse, mean_pulse
@@ -54,7 +55,7 @@ class CentralEstimate:
 
 
 @dataclass(frozen=True, eq=False)
-class PulseWave:
+class PulseWave(Plottable):
     """What one channel's mean pulse shows. Show `warnings` wherever its mmHg are shown."""
 
     channel: str
@@ -68,6 +69,11 @@ class PulseWave:
     warnings: tuple[str, ...]
     reasons: dict[str, str]
     """Why a part is None, by its name."""
+
+    def _draw(self, axes: Axes) -> None:
+        self.mean_pulse.plot(axes)
+        if self.central:
+            self.central.pulse.plot(axes).legend(["mean pulse", "central estimate"])
 
 
 def analyze_pulse_wave(
@@ -93,9 +99,9 @@ def analyze_pulse_wave(
     warnings = (NOT_VALIDATED,) if channel.signal == "pressure" else (NOT_VALIDATED, NOT_PRESSURE)
     reasons = {}
     if augmented is None:
-        reasons["augmentation"] = "The mean pulse shows no second wave in systole."
+        reasons["augmentation"] = "Needs a mean pulse with a second wave in systole."
     if not calibrated:
-        reasons["central"] = f"{channel.name} is not in mmHg; give cuff pressures with --cuff."
+        reasons["central"] = f"Needs {channel.name} in mmHg; give cuff pressures with --cuff."
     return PulseWave(
         channel=channel.name,
         beats=len(cuts.beats),
@@ -131,7 +137,9 @@ def _upsampled(samples: Floats, fs_hz: float, factor: int) -> Floats:
     fine = np.full(len(samples) * factor, np.nan)
     for start, end in live_runs(samples, fs_hz, shortest_s=1):
         between = np.arange(start * factor, (end - 1) * factor + 1)
-        fine[between] = CubicSpline(np.arange(start, end), samples[start:end])(between / factor)
+        fine[between] = scipy.interpolate.CubicSpline(np.arange(start, end), samples[start:end])(
+            between / factor
+        )
     return fine
 
 

@@ -1,12 +1,14 @@
 """One mean pulse from many beats."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Floats
+from ..display import Axes, Plottable, draw_trace
 from ..errors import InputError
 from .segmentation import FEWEST_BEATS, Indices, Segmentation
 from .signal_checks import check_choice, checked_pulse, live_runs
@@ -17,7 +19,7 @@ _FEWEST_SAMPLES = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Pulse:
+class Pulse(Plottable):
     """One period of a pulse that points up. The unit is "mmHg" once it is calibrated."""
 
     samples: Floats
@@ -34,6 +36,12 @@ class Pulse:
     def period_s(self) -> float:
         """The length of the beat."""
         return len(self.samples) / self.fs_hz
+
+    def _columns(self) -> Mapping[str, Any]:
+        return {"time_s": np.arange(len(self.samples)) / self.fs_hz, "value": self.samples}
+
+    def _draw(self, axes: Axes) -> None:
+        draw_trace(axes, self._columns()["time_s"], self.samples, self.unit)
 
 
 def harmonics(periods: NDArray, length: int) -> NDArray[np.complex128]:

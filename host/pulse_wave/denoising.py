@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.signal import butter, sosfilt
 
 from ..arguments import finite_runs
 from ..arrays import Floats
+from ..display import Tabular
 from ..emd import emd
 from ..errors import InputError
 from .signal_checks import check_choice, checked_pulse
@@ -20,7 +21,7 @@ _EMD_BLOCK = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
-class Denoised:
+class Denoised(Tabular):
     """The cleaner signal, with its gaps where they were."""
 
     samples: Floats
@@ -57,7 +58,12 @@ def denoise(
 
 
 def _low_pass(run: Floats, fs_hz: float, cutoff_hz: float) -> Floats:
-    return sosfilt(butter(4, cutoff_hz, fs=fs_hz, output="sos"), run - run[0]) + run[0]
+    return (
+        scipy.signal.sosfilt(
+            scipy.signal.butter(4, cutoff_hz, fs=fs_hz, output="sos"), run - run[0]
+        )
+        + run[0]
+    )
 
 
 def _slow_modes(run: Floats, fs_hz: float, cutoff_hz: float) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import find_peaks
+import scipy
 
 from ..arrays import Floats
 from ..errors import InputError
@@ -101,7 +101,7 @@ def augmentation(pulse: Pulse) -> Augmentation | None:
     if len(systole) < 5:
         return None
     bend = -derivative(systole, 1.0, 2)
-    humps, _ = find_peaks(bend, prominence=_FAINTEST_WAVE * abs(bend.max()))
+    humps, _ = scipy.signal.find_peaks(bend, prominence=_FAINTEST_WAVE * abs(bend.max()))
     # A later one is the valve closing, or the dicrotic wave.
     humps = humps[humps < _LATEST_WAVE * len(systole)]
     if len(humps) < 2:
@@ -142,7 +142,7 @@ def _ejection_s(pulse: Pulse) -> float:
 
 
 def _crest_or_shoulder(span: Floats, reach: int | None = None) -> int:
-    crests, _ = find_peaks(span)
+    crests, _ = scipy.signal.find_peaks(span)
     if len(crests):
         return int(crests[span[crests].argmax()])
     return int(np.abs(np.diff(span[:reach])).argmin())

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import stats
 
 from ..arrays import Floats
+from ..display import Tabular
 from ..errors import InputError
 from .segmentation import WINDOW_S
 from .signal_checks import checked_pulse, live_runs
@@ -27,7 +28,7 @@ class BandMagnitudes:
 
 
 @dataclass(frozen=True)
-class PairedTest:
+class PairedTest(Tabular):
     """A two-sided paired t-test. Each pair of figures is for the first posture and the second."""
 
     subjects: int
@@ -90,13 +91,13 @@ def _paired_test(sides: Floats) -> PairedTest:
             "The postures differ by exactly as much in every subject, so there is nothing to "
             "test; check that no record is listed twice."
         )
-    result = stats.ttest_rel(*sides)
+    result = scipy.stats.ttest_rel(*sides)
     low, high = result.confidence_interval(1 - _ALPHA)
     return PairedTest(
         subjects=len(differences),
         means=tuple(sides.mean(axis=1).tolist()),
         sds=tuple(sides.std(axis=1, ddof=1).tolist()),
-        sems=tuple(stats.sem(sides, axis=1).tolist()),
+        sems=tuple(scipy.stats.sem(sides, axis=1).tolist()),
         difference=float(differences.mean()),
         interval_95=(float(low), float(high)),
         t=float(result.statistic),

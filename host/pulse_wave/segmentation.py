@@ -1,14 +1,16 @@
 """Cut a pulse signal into beats at its upstrokes, and reject the beats that do not belong."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.signal import butter, sosfiltfilt
 
 from ..arrays import Flags, Floats
+from ..display import Tabular
 from ..errors import InputError
 from .signal_checks import check_choice, checked_pulse, live_runs
 
@@ -31,7 +33,7 @@ _SHAPE_POINTS = 48
 
 
 @dataclass(frozen=True, eq=False)
-class Segmentation:
+class Segmentation(Tabular):
     """Beat `i` holds the samples from `beats[i, 0]` up to `beats[i, 1]`."""
 
     fs_hz: float
@@ -41,6 +43,13 @@ class Segmentation:
     """Successive onsets with no gap between them."""
     kept: Flags
     """False for a beat of another period, height or shape than most."""
+
+    def _summary(self) -> Mapping[str, object]:
+        return {"beats": len(self.beats), "kept": int(self.kept.sum()), "fs_hz": self.fs_hz}
+
+    def _columns(self) -> Mapping[str, Any]:
+        starts_s, ends_s = self.beats.T / self.fs_hz
+        return {"start_s": starts_s, "end_s": ends_s, "kept": self.kept}
 
 
 def derivative(samples: Floats, fs_hz: float, order: int = 1) -> Floats:
@@ -101,7 +110,7 @@ def _smoothed(run: Floats, fs_hz: float, cutoff_hz: float | None) -> Floats:
         return run
     if not cutoff_hz > 0:
         raise InputError(f"A cutoff of {cutoff_hz:g} Hz passes nothing; give one above 0.")
-    return sosfiltfilt(butter(2, cutoff_hz, fs=fs_hz, output="sos"), run)
+    return scipy.signal.sosfiltfilt(scipy.signal.butter(2, cutoff_hz, fs=fs_hz, output="sos"), run)
 
 
 def _fiducials(run: Floats, fs_hz: float, by: Derivative, threshold: Threshold) -> Floats:

@@ -20,3 +20,8 @@ def sinusoids(seconds, *waves, mean_s=0.8, noise_s=0.0, seed=0):
 def resting(seconds, seed=0):
     """Give a resting rhythm in whole milliseconds, as a chest strap would."""
     return sinusoids(seconds, (0.1, 0.03), (0.27, 0.025), noise_s=0.012, seed=seed).round(3)
+
+
+def fibrillating(seconds, mean_s=0.7, seed=0):
+    """Give independent intervals with the spread of atrial fibrillation."""
+    return mean_s * np.random.default_rng(seed).lognormal(0, 0.2, round(seconds / mean_s))

@@ -9,17 +9,21 @@ from typing import Any
 
 from ..result import Analysis
 from ..source import Source
-from . import arrival, hrv, natural_time, ppg_against_ecg, pulse_wave
+from . import arrival, hrv, natural_time, oximetry, ppg_against_ecg, pulse_wave
 
 # In order: a part may read those before it.
 PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
     "hrv": hrv.measures,
+    "rhythm": hrv.rhythm,
     "stress": hrv.stress,
     "norms": hrv.norms,
     "pss10": hrv.pss10,
     "natural_time": natural_time.measures,
     "natural_time_labels": natural_time.labels,
     "natural_time_blocks": natural_time.blocks,
+    "natural_time_extremes": natural_time.extremes,
+    "spo2_fit": oximetry.fitted_calibration,
+    "oximetry": oximetry.readings,
     "agreement": ppg_against_ecg.ppg_against_ecg,
     "pat": arrival.arrival_time,
     "pressure": arrival.pressure,
@@ -27,4 +31,4 @@ PARTS: dict[str, Callable[[Analysis, Source], Any]] = {
     "intervals": arrival.intervals,
     "pulse_wave": pulse_wave.mean_pulse,
 }
-WINDOW_PARTS = ("hrv", "stress", "natural_time")
+WINDOW_PARTS = ("hrv", "rhythm", "stress", "natural_time")

@@ -8,9 +8,12 @@ from ... import arrival
 from ...arrays import Floats
 from ...arrival import BeatSeries
 from ...arrival.protocol import SPECTRUM
+from ...arrival.times import LANDMARKS
 from ...emd import EnsembleSettings
 from ...errors import InputError
 from ...hrv import variability
+from ...hrv.measures import HANDFUL_INTERVALS
+from ...reference import time_domain
 from ..beat_results import ArrivalTime, Frequencies, IntervalComparison, Pressure, Summary
 from ..result import Analysis
 from ..source import Source, Waveform
@@ -19,6 +22,9 @@ from .unavailable import Unavailable, declining
 _FEWEST_BEATS = 3
 # Unrelated rhythms spread the quartiles over half a beat.
 _WIDEST_QUARTILES_BEATS = 0.35
+# Past this median step from beat to beat, the phase method errs less than the other two.
+_NOISY_STEP_MS = 15
+_TRY_HILBERT = "in heavy noise, try --pat hilbert"
 
 
 @declining()
@@ -30,14 +36,38 @@ def arrival_time(analysis: Analysis, source: Source) -> ArrivalTime:
         ecg.beats, pulse.samples, pulse.fs_hz, method, pulse_down=pulse.pulse_down
     )
     arrivals_s = found.times_s + found.values / 1000
-    series = _cleaned(found, source, (ecg, found.times_s), (ppg, arrivals_s))
+    try:
+        series = _cleaned(found, source, (ecg, found.times_s), (ppg, arrivals_s))
+    except Unavailable as reason:
+        if method == "hilbert":
+            raise
+        raise Unavailable(f"{str(reason).rstrip('.')} and, {_TRY_HILBERT}.") from reason
     quartiles_ms = np.ptp(np.percentile(series.known, [25, 75]))
     if quartiles_ms > _WIDEST_QUARTILES_BEATS * 1000 * np.nanmedian(ecg.cleaned.intervals_s):
         raise Unavailable(
             f"The pulses of {pulse.name} keep no steady delay after the beats of "
-            f"{ecg.channel.name}; check that the two were recorded together."
+            f"{ecg.channel.name}; check that the two were recorded together"
+            + ("." if method == "hilbert" else f", or {_TRY_HILBERT}.")
         )
-    return ArrivalTime(method, ecg.channel.name, pulse.name, series.median, _summary(series))
+    return ArrivalTime(
+        method,
+        ecg.channel.name,
+        pulse.name,
+        series.median,
+        _summary(series),
+        LANDMARKS[method],
+        _arrival_caution(found, len(series.known), method),
+    )
+
+
+def _arrival_caution(uncleaned: BeatSeries, kept: int, method: str) -> str | None:
+    steps_ms = np.abs(time_domain.differences(uncleaned.values))
+    if method != "hilbert" and len(steps_ms) and np.median(steps_ms) > _NOISY_STEP_MS:
+        return (
+            f"The arrival time jumps by {np.median(steps_ms):.0f} ms from beat to beat; "
+            f"{_TRY_HILBERT}."
+        )
+    return f"The arrival time comes from only {kept} beats." if kept < HANDFUL_INTERVALS else None
 
 
 @declining()

@@ -1,8 +1,15 @@
 """HRV, stress, norms and the questionnaire."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 from ... import hrv
+from ...arrays import Floats
+from ...hrv.cleaning import PLAUSIBLE_S
+from ...hrv.rhythm import FEWEST_INTERVALS, irregularity_caution
+from ...hrv.stress import why_no_band
 from ..result import Analysis
 from ..source import Source
 from .unavailable import Unavailable
@@ -10,6 +17,10 @@ from .unavailable import Unavailable
 PROTOCOL_COVERAGE_PERCENT = 70
 # A list of intervals ends at its last beat, a little before the time is up.
 PROTOCOL_SLACK_S = 2
+LOW_COVERAGE_PERCENT = 80
+# A clip this short may end before the detector is sure of any beat.
+LONGEST_CLIP_S = 15
+_CLIP_SPREAD = 0.25
 
 
 def measures(analysis: Analysis, source: Source) -> hrv.Hrv:
@@ -19,9 +30,23 @@ def measures(analysis: Analysis, source: Source) -> hrv.Hrv:
         raise Unavailable(analysis.beats.reason)
     if not len(cleaned.raw_s):
         raise Unavailable("There are fewer than two beats.")
-    if not cleaned.kept.any():
+    intervals_s = cleaned.intervals_s
+    if not cleaned.kept.any() and source.is_clip(LONGEST_CLIP_S):
+        intervals_s = _alike_s(cleaned.raw_s)
+    if np.isnan(intervals_s).all():
         raise Unavailable(f"No interval was kept ({', '.join(cleaned.rejected)}).")
-    return hrv.measure_hrv(cleaned.intervals_s, cleaned.times_s, settings=source.options.spectrum)
+    found = hrv.measure_hrv(intervals_s, cleaned.times_s, settings=source.options.spectrum)
+    cautions = (irregularity_caution(cleaned.rhythm), found.caution, _coverage(found, cleaned))
+    return replace(found, caution=" ".join(filter(None, cautions)) or None)
+
+
+def rhythm(analysis: Analysis, source: Source) -> hrv.Rhythm:
+    """Judge every interval between beats that are not in doubt, kept or not."""
+    if analysis.cleaned.rhythm is None:
+        raise Unavailable(
+            f"Needs {FEWEST_INTERVALS} intervals between beats that are not in doubt."
+        )
+    return analysis.cleaned.rhythm
 
 
 def stress(analysis: Analysis, source: Source) -> hrv.Stress:
@@ -31,7 +56,9 @@ def stress(analysis: Analysis, source: Source) -> hrv.Stress:
     found = _measured(analysis)
     if found.amo_percent is None or found.pnn50_percent is None or found.medsd_ms is None:
         raise Unavailable(found.reasons["amo_percent"])
-    return hrv.stress_score(found.amo_percent, found.pnn50_percent, found.medsd_ms)
+    score = hrv.stress_score(found.amo_percent, found.pnn50_percent, found.medsd_ms)
+    reason = why_no_band(analysis.cleaned)
+    return replace(score, applies=reason is None, reason=reason, caution=found.caution)
 
 
 def norms(analysis: Analysis, source: Source) -> dict[str, hrv.NormComparison] | None:
@@ -44,6 +71,26 @@ def pss10(analysis: Analysis, source: Source) -> hrv.Pss10 | None:
     """Score the questionnaire."""
     answers = source.options.pss10_answers
     return None if answers is None else hrv.pss10_score(answers)
+
+
+def _alike_s(intervals_s: Floats) -> Floats:
+    """Keep the plausible intervals near their median, whatever the doubt about their beats."""
+    plausible = (intervals_s >= PLAUSIBLE_S[0]) & (intervals_s <= PLAUSIBLE_S[1])
+    median_s = (
+        np.quantile(intervals_s[plausible], 0.5, method="lower") if plausible.any() else np.nan
+    )
+    return np.where(np.abs(intervals_s / median_s - 1) <= _CLIP_SPREAD, intervals_s, np.nan)
+
+
+def _coverage(found: hrv.Hrv, cleaned: hrv.Cleaned) -> str | None:
+    if not cleaned.kept.any():
+        return "Its beats are doubtful."
+    if found.sdnn_ms is None or cleaned.coverage_percent >= LOW_COVERAGE_PERCENT:
+        return None
+    return (
+        f"Kept intervals cover only {cleaned.coverage_percent:.0f} % of the time; with a noisy "
+        "signal or many premature beats, HRV and stress are unreliable."
+    )
 
 
 def _measured(analysis: Analysis) -> hrv.Hrv:

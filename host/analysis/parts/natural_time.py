@@ -1,9 +1,12 @@
 """Natural time, from the raw intervals: its published limits assume its own outlier rule."""
 
+from dataclasses import replace
+
 from ... import natural_time
+from ...hrv.rhythm import irregularity_caution
 from ..result import Analysis
 from ..source import Source
-from .unavailable import Unavailable
+from .unavailable import Unavailable, declining
 
 # Half of the 20 min to which the rules were fitted.
 SHORTEST_LABELLED_S = 600
@@ -18,7 +21,18 @@ def measures(analysis: Analysis, source: Source) -> natural_time.NaturalTime:
     if found.lambda7 is None:
         no_beats = analysis.beats is not None and analysis.beats.reason
         raise Unavailable(no_beats or found.reasons["lambda7"])
-    return found
+    return _with_caution(found, analysis)
+
+
+@declining()
+def extremes(analysis: Analysis, source: Source) -> natural_time.Extremes:
+    """Find the extremes of ΔS, on the recording's clock."""
+    cleaned = analysis.cleaned
+    if analysis.natural_time is None:
+        raise Unavailable(analysis.reasons["natural_time"])
+    return natural_time.delta_s_extremes(
+        cleaned.raw_s, source.options.extremes_scale, cleaned.times_s
+    )
 
 
 def labels(analysis: Analysis, source: Source) -> natural_time.Labels:
@@ -41,4 +55,9 @@ def blocks(analysis: Analysis, source: Source) -> tuple[natural_time.NaturalTime
     found = natural_time.measure_blocks(analysis.cleaned.raw_s, size, source.options.scales)
     if not found:
         raise Unavailable(f"Needs {size} intervals after the outlier rule.")
-    return found
+    return tuple(_with_caution(block, analysis) for block in found)
+
+
+def _with_caution(found: natural_time.NaturalTime, analysis: Analysis) -> natural_time.NaturalTime:
+    cautions = (irregularity_caution(analysis.rhythm), found.caution)
+    return replace(found, caution=" ".join(filter(None, cautions)) or None)

@@ -58,7 +58,9 @@ class Card:
     @property
     def absent(self) -> bool:
         """Whether it holds only reasons."""
-        has_figures = any(section.rows or section.colour for section in self.sections)
+        has_figures = any(
+            section.rows or section.colour or section.notes for section in self.sections
+        )
         return not (self.plots or self.steps or has_figures)
 
 

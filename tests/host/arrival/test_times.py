@@ -26,14 +26,14 @@ def test_each_method_finds_its_landmark_of_a_cosine(method, truth_ms, fs_hz):
 
 
 def test_three_beats_are_dropped_at_each_end():
-    found = arrival_times(R_PEAKS_S, cosine(0.3), 250, pulse_down=False)
+    found = arrival_times(R_PEAKS_S, cosine(0.3), 250, "hilbert", pulse_down=False)
     assert np.flatnonzero(np.isnan(found.values)).tolist() == [0, 1, 2, 66, 67, 68]
 
 
 def test_a_lag_near_a_whole_beat_does_not_flip_between_cycles():
     times_s = np.arange(57 * 250) / 250
     pulse = np.cos(2 * np.pi * (times_s - 0.5 - 0.02 * np.sin(times_s / 3)) / 0.8)
-    found = arrival_times(R_PEAKS_S, pulse, 250, pulse_down=False)
+    found = arrival_times(R_PEAKS_S, pulse, 250, "hilbert", pulse_down=False)
     assert 775 < found.known.min() < 785
     assert 815 < found.known.max() < 825
 
@@ -48,12 +48,25 @@ def test_a_change_of_the_true_delay_is_followed_in_raw_light(method):
     assert median_ms(260) - median_ms(200) == pytest.approx(60, abs=3)
 
 
+@pytest.mark.parametrize(
+    ("rate_bpm", "delay_ms", "fs_hz"),
+    [(72, 220, 100), (50, 220, 50), (110, 220, 250), (150, 300, 100), (100, 480, 125)],
+)
+def test_the_default_finds_a_constant_delay_and_invents_no_variability(rate_bpm, delay_ms, fs_hz):
+    subject = Subject(heart_rate_bpm=rate_bpm, arrival_time_ms=delay_ms)
+    light = subject.reflectance(np.arange(60 * fs_hz) / fs_hz)[1]
+    found = arrival_times(subject.r_peaks_s(0, 60), light, fs_hz)
+    assert found.landmark == "foot"
+    assert found.median == pytest.approx(delay_ms, abs=10)
+    assert found.known.std() < 3
+
+
 def test_gaps_flat_lines_and_doubtful_beats_are_left_out():
     pulse = cosine(0.3)
     pulse[3000:3300], pulse[7000:7600] = np.nan, 1.0
     good = np.arange(70) != 45
     found = arrival_times(
-        Beats(R_PEAKS_S, good, np.array([[44.6, 45.0]])), pulse, 250, pulse_down=False
+        Beats(R_PEAKS_S, good, np.array([[44.6, 45.0]])), pulse, 250, "hilbert", pulse_down=False
     )
     assert np.isnan(found.values[[14, 15, 35, 36, 44, 45, 55]]).all()
     assert len(found.known) > 25
@@ -62,7 +75,7 @@ def test_gaps_flat_lines_and_doubtful_beats_are_left_out():
 
 def test_a_long_record_has_no_seams():
     r_peaks_s = 0.5 + 0.8 * np.arange(1600)
-    found = arrival_times(r_peaks_s, cosine(0.3, 50, 1281), 50, pulse_down=False)
+    found = arrival_times(r_peaks_s, cosine(0.3, 50, 1281), 50, "hilbert", pulse_down=False)
     np.testing.assert_allclose(found.values[5:-5], 300, atol=1.5)
 
 
@@ -80,7 +93,7 @@ def test_in_pink_noise_the_phase_is_best_and_the_derivative_worst():
     [
         (R_PEAKS_S, np.ones(9000), "flat"),
         (R_PEAKS_S, np.full(9000, np.nan), "no samples"),
-        (R_PEAKS_S[:5], cosine(0.3), "needs 8 R peaks"),
+        (R_PEAKS_S[:2], cosine(0.3), "needs 3 R peaks"),
         (R_PEAKS_S + 100, cosine(0.3), "do not overlap"),
         (R_PEAKS_S * 250, cosine(0.3), "not sample numbers"),
         (R_PEAKS_S[::-1], cosine(0.3), "do not rise"),

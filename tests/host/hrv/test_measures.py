@@ -73,7 +73,7 @@ def test_a_long_gap_splits_the_spectrum_and_adds_no_power():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "given"), [(0, 0), (10, 2), (40, 9), (60, 10), (120, 13), (300, 14), (900, 16)]
+    ("seconds", "given"), [(0, 0), (10, 2), (40, 12), (60, 14), (120, 20), (300, 24), (900, 26)]
 )
 def test_each_measure_is_a_number_or_has_a_reason(seconds, given):
     found = measure_hrv(resting(seconds))

@@ -11,6 +11,7 @@ import typer
 from ....errors import InputError
 from ....hrv import Norm, SpectrumSettings, find_norm
 from ....hrv.cleaning import Method
+from ....natural_time.extremes import USUAL_EXTREMES_SCALE
 from ....natural_time.measures import MOST_SHUFFLES, USUAL_SCALES
 from ..options import (
     ChannelOption,
@@ -35,6 +36,7 @@ _HRV = "HRV and stress"
 _NATURAL_TIME = "Natural time"
 _ARRIVAL = "Arrival time and pressure variability"
 _PULSE_WAVE = "Pulse wave"
+_OXIMETRY = "Oximetry"
 _USUAL_SCALES = ",".join(map(str, USUAL_SCALES))
 
 
@@ -84,14 +86,40 @@ BlockOption = Annotated[
     int | None, _option("--block", _NATURAL_TIME, "Also analyse blocks of this many intervals.")
 ]
 SvmOption = Annotated[
-    bool, _option("--svm", _NATURAL_TIME, "Add the SVM's label; needs the train extra.")
+    bool, _option("--svm", _NATURAL_TIME, "As --labels, with the SVM's; needs the train extra.")
+]
+LabelsOption = Annotated[
+    bool,
+    _option("--labels", _NATURAL_TIME, "Show the research labels, which often flag the healthy."),
+]
+ExtremesOption = Annotated[
+    int,
+    _option(
+        "--extremes",
+        _NATURAL_TIME,
+        "Window length in beats for the extremes of ΔS.",
+        metavar="SCALE",
+    ),
+]
+CalibrationOption = Annotated[
+    str | None,
+    _option("--spo2-calibration", _OXIMETRY, "The curve SpO2 = A + B*R + C*R*R.", metavar="A,B,C"),
+]
+Spo2ReferenceOption = Annotated[
+    str | None,
+    _option(
+        "--spo2-reference",
+        _OXIMETRY,
+        "Fit the curve to this column of reference readings.",
+        metavar="COLUMN",
+    ),
 ]
 PatOption = Annotated[
     Literal["hilbert", "derivative", "patching"],
     _option(
         "--pat",
         _ARRIVAL,
-        "Time the pulse by its phase, steepest rise or foot.",
+        "Time the pulse by its phase (for heavy noise), steepest rise or foot.",
         case_sensitive=False,
     ),
 ]
@@ -156,8 +184,10 @@ def analyze(
     shuffles: ShufflesOption = 0,
     seed: SeedOption = 0,
     block_intervals: BlockOption = None,
+    extremes_scale: ExtremesOption = USUAL_EXTREMES_SCALE,
+    labels: LabelsOption = False,
     svm: SvmOption = False,
-    pat_method: PatOption = "hilbert",
+    pat_method: PatOption = "patching",
     frequencies: FrequenciesOption = False,
     intervals: IntervalsOption = None,
     reference: ReferenceOption = None,
@@ -166,13 +196,15 @@ def analyze(
     denoiser: DenoiseOption = None,
     segment_by: DerivativeOption = "first",
     averaging: AveragingOption = "beat-dft",
+    spo2_calibration: CalibrationOption = None,
+    spo2_reference: Spo2ReferenceOption = None,
     as_json: JsonOption = False,
     arrays: ArraysOption = False,
     as_csv: CsvOption = False,
     html: HtmlOption = None,
     force: ForceOption = False,
 ) -> None:
-    """Give HRV, stress, natural time, arrival time and the pulse wave, as the input allows."""
+    """Give rate, rhythm, SpO2, HRV, arrival time and the pulse wave, as the input allows."""
     from .... import analysis
     from ....files import read
     from ...reports.sections.analysis import sections
@@ -181,6 +213,10 @@ def analyze(
     if arrays and not as_json:
         raise InputError("--arrays adds to the JSON; add --json.")
     check_html(html, force)
+    if force and not html:
+        warn("--force has no effect without --html.")
+    if (labels or svm) and as_csv and not html:
+        warn("The CSV holds no research labels; use --json.")
     options = analysis.Options(
         channel=channel,
         signal=signal,
@@ -208,6 +244,9 @@ def analyze(
         denoiser=denoiser,
         segment_by=segment_by,
         averaging=averaging,
+        extremes_scale=extremes_scale,
+        spo2_calibration=spo2_calibration,
+        spo2_reference=spo2_reference,
     )
     recording = read(path, fs_hz=fs_hz, channel=channel)
     with progress_bar("Analysing") as progress:
@@ -217,13 +256,13 @@ def analyze(
     if html:
         from ...reports.pages.analysis import analysis_page
 
-        write_html(analysis_page(result), html, force)
+        write_html(analysis_page(result, labels or svm), html, force)
     if as_json:
         print_json(analysis.as_json(result, arrays))
     elif as_csv:
         _print_csv(result)
     else:
-        print_sections(sections(result))
+        print_sections(sections(result, labels or svm))
 
 
 def _print_csv(result: "Analysis") -> None:
@@ -259,13 +298,14 @@ def _cuff(text: str) -> "Cuff":
     return Cuff(float(found[1]), float(found[2]))
 
 
-def _central_model(name: str) -> "CentralModel":
+def _central_model(name: str) -> "CentralModel | None":
     from ....pulse_wave import load_central_model, published_model
 
-    for site in ("radial", "brachial"):
-        if name.casefold() == site:
-            return published_model(site)
-    return load_central_model(name)
+    if name.casefold() == "radial":
+        return None  # The default.
+    return (
+        published_model("brachial") if name.casefold() == "brachial" else load_central_model(name)
+    )
 
 
 def _norm(

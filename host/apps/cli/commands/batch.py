@@ -88,7 +88,7 @@ def batch(
     window_s: WindowOption = None,
     step_s: StepOption = None,
     clean: CleanOption = "default",
-    pat_method: PatOption = "hilbert",
+    pat_method: PatOption = "patching",
     frequencies: FrequenciesOption = False,
     engine: EngineOption = "fixed",
     tolerance_ms: ToleranceOption = 150,

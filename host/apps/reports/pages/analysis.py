@@ -6,23 +6,38 @@ from dataclasses import replace
 import numpy as np
 
 from ....analysis import Analysis, as_row
-from ....analysis.pipeline import LOW_COVERAGE_PERCENT
 from ....arrival import BeatSeries
 from ....delineation import mean_beat
 from ....errors import InputError
-from ....natural_time.labels import LIMITS as LABEL_LIMITS
 from ..page import Card, Tile, Verdict, missing, render
 from ..plots import colours
-from ..plots.frame import Key, Plot
+from ..plots.beat_marks import cleaning_marks
+from ..plots.frame import Key, Plot, shade
 from ..plots.groups import sifted
-from ..plots.series import mark_protocol, series_plot, tachogram
+from ..plots.series import extremes_plot, mark_protocol, series_plot, tachogram
 from ..plots.shapes import mean_beat_plot, pulse_plot
-from ..plots.signal import Marks, signal_plots
-from ..plots.variability import bland_altman_plot, lambda_plane, poincare, spectrum_plot
-from ..sections.analysis import arrival, hrv, natural_time, overview, ppg_against_ecg, pulse_wave
+from ..plots.signal import signal_plots
+from ..plots.variability import (
+    bland_altman_plot,
+    histogram_plot,
+    lambda_plane,
+    poincare,
+    spectrum_plot,
+)
+from ..sections.analysis import (
+    absent,
+    arrival,
+    hrv,
+    natural_time,
+    overview,
+    oximetry,
+    ppg_against_ecg,
+    pulse_wave,
+)
 from ..sections.classification import WAVES_CAUTION, durations
-from ..sections.layout import Section, duration, figure
+from ..sections.layout import figure
 
+_TREND_BREAK_S = 5
 _NO_SIGNAL = "The file holds beat intervals and no signal."
 # Title, unit and column of the flat row.
 _TRENDS = (
@@ -33,13 +48,14 @@ _TRENDS = (
 )
 
 
-def analysis_page(analysis: Analysis) -> str:
-    """Give the HTML of an analysis."""
+def analysis_page(analysis: Analysis, labels: bool = False) -> str:
+    """Give the HTML of an analysis, with the research labels only if asked."""
     cards = (
         _signal(analysis),
         _rhythm(analysis),
+        _oximetry(analysis),
         _variability(analysis),
-        _natural_time(analysis),
+        _natural_time(analysis, labels),
         _mean_beat(analysis),
         _arrival(analysis),
         _pressure(analysis),
@@ -49,28 +65,27 @@ def analysis_page(analysis: Analysis) -> str:
         _agreement(analysis),
         _windows(analysis),
     )
-    return render("analyze", analysis.name, _verdict(analysis), cards)
+    lacking = [missing(*item) for item in absent.reasons(analysis).items()]
+    return render("analyze", analysis.name, _verdict(analysis), [*cards, *lacking])
 
 
 def _verdict(analysis: Analysis) -> Verdict:
-    cleaned, found = analysis.cleaned, analysis.hrv
-    length = duration(cleaned.end_s - cleaned.start_s)
+    cleaned, found, headline = analysis.cleaned, analysis.hrv, overview.headline(analysis)
     if found is None:
-        headline = f"No heart rate in these {length}"
         return Verdict("bad", headline, analysis.reasons["hrv"], notes=analysis.notes)
-    usable = cleaned.coverage_percent >= LOW_COVERAGE_PERCENT
-    headline = f"{figure(found.mean_hr_bpm, 0)} bpm over {length}"
     detail = (
         f"{cleaned.kept.sum():,} of {len(cleaned.kept):,} intervals were kept, "
         f"and they cover {cleaned.coverage_percent:.1f} % of the time."
     )
-    cautions = [analysis.stress.limits] if analysis.stress else []
+    cautions = [analysis.oximetry.caution] if analysis.oximetry else []
+    if analysis.stress and analysis.stress.applies:
+        cautions.append(analysis.stress.limits)
     return Verdict(
-        "neutral" if usable else "doubtful",
-        headline if usable else f"{headline}, with much left out",
+        "doubtful" if found.caution else "neutral",
+        headline,
         detail,
         list(_tiles(analysis)),
-        [*cautions, " ".join(analysis.notes)],
+        [" ".join(analysis.notes), *cautions],
     )
 
 
@@ -80,12 +95,14 @@ def _tiles(analysis: Analysis) -> Iterator[Tile]:
         yield Tile("SDNN", figure(found.sdnn_ms), "ms")
         yield Tile("RMSSD", figure(found.rmssd_ms), "ms")
         yield Tile("pNN50", figure(found.pnn50_percent), "%")
-    if stress := analysis.stress:
+    if light := analysis.oximetry:
+        yield Tile(
+            "SpO2", figure(light.spo2_percent, 0), "%" + ", uncalibrated" * (not light.calibrated)
+        )
+    if (stress := analysis.stress) and stress.applies:
         yield Tile("Stress score", figure(stress.percent, 0), f"%, {stress.band}", stress.colour)
-    if analysis.natural_time:
-        yield Tile("Λ7", figure(analysis.natural_time.lambda7, 2))
-    if analysis.pat:
-        yield Tile("Arrival time", figure(analysis.pat.median_ms, 0), "ms")
+    if pat := analysis.pat:
+        yield Tile("Arrival time", figure(pat.median_ms, 0), f"ms, to the {pat.landmark}")
 
 
 def _signal(analysis: Analysis) -> Card:
@@ -94,25 +111,38 @@ def _signal(analysis: Analysis) -> Card:
         return missing("Signal", _NO_SIGNAL)
     first, last = (round(time_s * channel.fs_hz) for time_s in _span_s(analysis))
     stretch = replace(channel, samples=channel.samples[first:last])
-    times_s, kept = cleaned.times_s, cleaned.kept
-    words = np.where(kept, "", cleaned.verdicts)
-    if len(times_s) and np.isfinite(cleaned.raw_s[0]):
-        # The first beat ends no interval, so it shares the fate of the one that it begins.
-        times_s = np.append(times_s[0] - cleaned.raw_s[0], times_s)
-        kept, words = np.append(kept[0], kept), np.append("", words)
-    plots = signal_plots(stretch, Marks(times_s, sifted(kept), words), first / channel.fs_hz)
+    plots = signal_plots(stretch, cleaning_marks(cleaned, analysis.beats), first / channel.fs_hz)
     return Card("Signal", plots) if plots else missing("Signal", "It holds no samples.")
 
 
 def _rhythm(analysis: Analysis) -> Card:
     cleaned = analysis.cleaned
-    sections = [replace(each, title="What was analysed") for each in overview.source(analysis)]
+    sections = [*overview.source(analysis)]
     if not np.isfinite(cleaned.raw_s).any():
         return Card("Rhythm", sections=sections)
     intervals_ms, groups = 1000 * cleaned.raw_s, sifted(cleaned.kept)
     against_time = tachogram(cleaned.times_s, intervals_ms, groups, _span_s(analysis))
+    if analysis.rhythm and analysis.rhythm.irregular:
+        shade(against_time.figure, *analysis.rhythm.spans_s.T, colours.AMBER)
+        keys = [*against_time.keys, Key("irregular", colours.AMBER, "■")]
+        against_time = replace(against_time, keys=keys)
     plots = [_with_protocol(against_time, analysis), *poincare(intervals_ms, groups, analysis.hrv)]
     return Card("Rhythm", plots, sections)
+
+
+def _oximetry(analysis: Analysis) -> Card:
+    plots = []
+    if found := analysis.oximetry:
+        for title, values, colour in (
+            ("SpO2", found.spo2_trend_percent, colours.BAD),
+            ("Perfusion", found.perfusion_trend_percent, colours.VIOLET),
+        ):
+            # A NaN breaks the line wherever time passed with no reading.
+            breaks = np.flatnonzero(found.starts_s[1:] - found.times_s[:-1] > _TREND_BREAK_S) + 1
+            times_s = np.insert(found.times_s, breaks, found.starts_s[breaks])
+            series = BeatSeries(times_s, np.insert(values, breaks, np.nan), "%")
+            plots.append(series_plot(title, [(Key(title, colour), series)], _span_s(analysis)))
+    return Card("Oximetry", plots, [*oximetry.readings(analysis)])
 
 
 def _variability(analysis: Analysis) -> Card:
@@ -120,25 +150,24 @@ def _variability(analysis: Analysis) -> Card:
     plots = []
     if analysis.hrv and len(analysis.hrv.spectrum.density):
         plots.append(spectrum_plot(analysis.hrv.spectrum))
-    elif analysis.hrv:
-        sections.append(Section("Spectrum", text=analysis.hrv.spectrum.reasons["hf"]))
+    if analysis.hrv and analysis.hrv.histogram and analysis.hrv.sdnn_ms is not None:
+        plots.append(histogram_plot(analysis.hrv.histogram))
     return Card("Heart rate variability", plots, sections)
 
 
-def _natural_time(analysis: Analysis) -> Card:
-    topics = (natural_time.measures, natural_time.labels, natural_time.blocks)
+def _natural_time(analysis: Analysis, show_labels: bool) -> Card:
+    topics = [natural_time.measures, natural_time.extremes, natural_time.blocks]
+    topics += [natural_time.labels] * show_labels
     sections = [section for topic in topics for section in topic(analysis)]
-    found = analysis.natural_time
-    if found is None or found.lambda49 is None:
-        return Card("Natural time", sections=sections)
-    of_windows = [window.natural_time for window in analysis.windows if window.natural_time]
-    pieces = list(analysis.natural_time_blocks or of_windows)
-    labels, channel = analysis.natural_time_labels, analysis.channel
-    from_pulse = labels.signal == "ppg" if labels else channel and channel.signal != "ecg"
-    plane = lambda_plane(found, pieces, "ppg" if from_pulse else "ecg")
-    if labels is None:
-        plane = replace(plane, note=f"{plane.note} {LABEL_LIMITS}")
-    return Card("Natural time", [plane], sections)
+    found, labels, plots = analysis.natural_time, analysis.natural_time_labels, []
+    if analysis.natural_time_extremes:
+        plots.append(extremes_plot(analysis.natural_time_extremes, _span_s(analysis)))
+    # The plane sets the recording among patients, which is a label too.
+    if show_labels and found and labels:
+        of_windows = [window.natural_time for window in analysis.windows if window.natural_time]
+        pieces = list(analysis.natural_time_blocks or of_windows)
+        plots.append(lambda_plane(found, pieces, labels.signal))
+    return Card("Natural time", plots, sections)
 
 
 def _mean_beat(analysis: Analysis) -> Card:
@@ -158,7 +187,8 @@ def _mean_beat(analysis: Analysis) -> Card:
 
 
 def _arrival(analysis: Analysis) -> Card:
-    plots = _series(analysis, "From R peak to pulse", pat=Key("PAT", colours.VIOLET))
+    title = f"From the R peak to the {analysis.pat.landmark}" if analysis.pat else ""
+    plots = _series(analysis, title, pat=Key("PAT", colours.VIOLET))
     return Card("Pulse arrival time", plots, [*arrival.arrival_time(analysis)])
 
 

@@ -1,6 +1,7 @@
 """Values against time: the tachogram, and any other series with one value a beat or window."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from bokeh import models
@@ -8,6 +9,7 @@ from bokeh import models
 from ....arrays import Floats
 from ....arrival import BeatSeries
 from ....arrival.protocol import Interval
+from ....natural_time import Extremes
 from . import colours
 from .decimation import series_envelope
 from .frame import Figure, Key, Plot, add_hints, shade, time_figure, write
@@ -61,6 +63,17 @@ def series_plot(
     return Plot(f"{title}, {unit}" if unit else title, figure, legend, note, wide=True)
 
 
+def extremes_plot(found: Extremes, span_s: tuple[float, float]) -> Plot:
+    """Plot ΔS against time, with its two extremes marked."""
+    title = f"ΔS{found.scale}"
+    series = BeatSeries(found.times_s, found.delta_s, "")
+    plot = series_plot(title, [(Key(title, colours.ACCENT), series)], span_s)
+    times_s, values = [found.max_time_s, found.min_time_s], [found.max_delta_s, found.min_delta_s]
+    dots = plot.figure.scatter(times_s, values, size=10, color=colours.AMBER)
+    add_hints(plot.figure, dots, {"Time": "@x{0.0} s", "Value": "@y{0.00000}"})
+    return replace(plot, keys=[Key("greatest and least", colours.AMBER)])
+
+
 def mark_protocol(figure: Figure, intervals: Sequence[Interval]) -> None:
     """Tint and name the protocol's intervals along the top of a plot against time."""
     figure.extra_y_ranges = {"share": models.Range1d(0, 1)}
@@ -82,4 +95,4 @@ def _draw(
     figure.line("x", "y", source=source, color=colour, alpha=0.6)
     size = 4 if len(values) < _FEW_POINTS else 2.5
     dots = figure.scatter("x", "y", source=source, color=colour, size=size, line_color=None)
-    add_hints(figure, dots, {"Time": "@x{0.0} s", "Value": "@y{0.0[0]}"})
+    add_hints(figure, dots, {"Time": "@x{0.0} s", "Value": "@y{0.0[0000]}"})

@@ -1,9 +1,10 @@
-"""The Poincaré plot, the spectrum, the Λ7-Λ49 plane and the Bland-Altman plot."""
+"""Plots with no time axis: Poincaré, spectrum, histogram, ROC, Bland-Altman and the Λ plane."""
 
 import numpy as np
 
+from ....analysis.groups import Roc
 from ....arrays import Floats
-from ....hrv import Agreement, Hrv
+from ....hrv import Agreement, Histogram, Hrv
 from ....hrv.spectrum import Spectrum
 from ....natural_time import NaturalTime, thesis_cohort
 from ....natural_time.cohort import Source
@@ -80,6 +81,28 @@ def spectrum_plot(spectrum: Spectrum) -> Plot:
     return Plot("Spectrum", figure, legend)
 
 
+def histogram_plot(found: Histogram) -> Plot:
+    """Plot how many kept intervals fall in each bin."""
+    figure = new_figure("Interval, ms", "Count", 240)
+    figure.y_range.start = 0
+    bars = figure.vbar(found.centres_ms, 0.9 * found.bin_ms, found.counts, color=colours.ACCENT)
+    add_hints(figure, bars, {"Around": "@x{0} ms", "Count": "@top"})
+    return Plot("Interval histogram", figure)
+
+
+def roc_plot(roc: Roc) -> Plot:
+    """Plot sensitivity against false alarms, with the best threshold marked."""
+    limits = (-0.02, 1.02)
+    figure = new_figure("1 − specificity", "Sensitivity", 380, x_range=limits, y_range=limits)
+    figure.line([0, 1], [0, 1], color=colours.MUTED, alpha=0.4, line_dash="dashed")
+    figure.line(
+        roc.false_positive_rates, roc.true_positive_rates, color=colours.ACCENT, line_width=2
+    )
+    best = [1 - roc.specificity_percent / 100], [roc.sensitivity_percent / 100]
+    figure.scatter(*best, size=10, color=colours.AMBER)
+    return Plot("ROC curve", figure, [Key("best threshold", colours.AMBER)])
+
+
 def bland_altman_plot(found: Agreement) -> Plot:
     """Plot each pair's difference against its mean, with the bias and the limits."""
     x, y = found.means_ms, found.differences_ms
@@ -114,10 +137,7 @@ def lambda_plane(whole: NaturalTime, pieces: list[NaturalTime], signal: Source) 
     )
     here.glyph.update(line_color=colours.INK, line_width=1.5)
     add_hints(figure, here, {"Λ7": "@x{0.000}", "Λ49": "@y{0.000}"})
-    note = (
-        f"The subjects and the dashed {signal.upper()} limits are those of a University of "
-        "Ioannina thesis (Baldoumas et al.)."
-    )
+    note = f"The subjects and the dashed {signal.upper()} limits are those of Baldoumas et al."
     return Plot(
         "The Λ7-Λ49 plane", figure, [Key("this recording", colours.ACCENT, "◆"), *legend], note
     )

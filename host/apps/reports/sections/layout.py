@@ -1,7 +1,7 @@
 """What every section is made of."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 MISSING = "-"
@@ -24,12 +24,6 @@ class Section:
 Sections = Iterator[Section]
 
 
-def absence(reasons: Mapping[str, str], part: str, title: str) -> Sections:
-    """Say why a part is missing, unless it was not asked for."""
-    if part in reasons:
-        yield Section(title, text=reasons[part])
-
-
 def figure(value: float | None, decimals: int = 1) -> str:
     """Write a number, or a dash for none."""
     return MISSING if value is None or math.isnan(value) else f"{value:z.{decimals}f}"
@@ -40,3 +34,9 @@ def duration(seconds: float) -> str:
     if seconds < 150:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+def clock(seconds: float) -> str:
+    """Write a moment in seconds, and past a minute as h:mm:ss too."""
+    minutes, second = divmod(round(seconds), 60)
+    return f"{seconds:.1f} s" + f" ({minutes // 60}:{minutes % 60:02}:{second:02})" * (minutes > 0)

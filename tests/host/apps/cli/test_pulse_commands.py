@@ -57,7 +57,9 @@ def test_patching_gives_the_true_foot_over_the_chosen_stretch(cli, subject_csv):
 
 def test_ten_seconds_are_enough(cli, tmp_path):
     found = cli("analyze", both_signals(tmp_path / "a.csv", seconds=10), "--json").json
-    assert 400 < found["pat"]["median_ms"] < 550
+    assert found["pat"]["median_ms"] == pytest.approx(220, abs=10)
+    assert found["pat"]["landmark"] == "foot"
+    assert "only" in found["pat"]["caution"]
 
 
 def apart(ecg, ir):
@@ -69,7 +71,6 @@ def apart(ecg, ir):
     [
         ({"change": lambda ecg, ir: ir.fill(5e4)}, "flat"),
         ({"change": apart}, "do not overlap"),
-        ({"seconds": 5}, "needs 8 R peaks"),
         ({"ppg_of": Subject(5, 95)}, "no steady delay"),
     ],
 )

@@ -71,7 +71,7 @@ def test_an_analysis_draws_every_plot_on_a_phone(cli, opened, path, tmp_path):
     with opened(path, PHONE) as page:
         assert "bpm over 3 min" in page.inner_text("h1")
         assert page.locator("h1").bounding_box()["y"] < 200
-        expected = ("Tachogram", "Poincaré", "Spectrum", "Λ7-Λ49", "Kept beats", "R peak to pulse")
+        expected = ("Tachogram", "Poincaré", "Spectrum", "ΔS13", "Kept beats", "to the foot")
         assert all(word in " ".join(titles(page)) for word in (*expected, "central pulse"))
         for events in page.locator(".bk-events").all():
             assert events.evaluate("(layer) => getComputedStyle(layer).touchAction") == "auto"

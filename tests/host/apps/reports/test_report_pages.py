@@ -5,6 +5,7 @@ from dicrotic import Channel, Recording, oximetry
 from dicrotic.analysis import Options, analyze
 from dicrotic.apps.reports.page import MOST_ROWS
 from dicrotic.apps.reports.pages.analysis import analysis_page
+from dicrotic.apps.reports.plots.beat_marks import cleaning_marks
 from dicrotic.classification.labelling import notice
 from dicrotic.hrv import stress
 from dicrotic.natural_time import labels
@@ -40,10 +41,13 @@ def test_a_day_of_intervals_gives_a_small_page_with_its_reasons():
     page = listed(np.tile(resting(3600), 24), window_s=240)
     assert len(page.encode()) < MOST_BYTES
     assert "24.0 h" in headline(page)
-    assert {"Tachogram", "Poincaré plot", "Spectrum", "The Λ7-Λ49 plane"} <= set(plot_titles(page))
+    assert {"Tachogram", "Poincaré plot", "Spectrum", "Interval histogram", "ΔS13"} <= set(
+        plot_titles(page)
+    )
     text = words(page)
     assert "Signal The file holds beat intervals and no signal." in text
-    assert "Pulse arrival time Needs both an ECG and a PPG channel." in text
+    assert "arrival time Needs both an ECG and a PPG channel." in text
+    assert "Stress score" not in text[: text.index("Tachogram")]
     assert f"the first {MOST_ROWS} of" in text
 
 
@@ -55,17 +59,33 @@ def test_a_day_of_ecg_gives_a_small_page():
     assert plot_titles(page)[:2] == ["II, mV", "All 24.0 h, from least to greatest"]
 
 
-@pytest.mark.parametrize("seconds", [300, 1200])
-def test_health_labels_carry_their_cautions(seconds):
-    text = words(listed(resting(seconds)))
-    assert text.count(labels.LIMITS) == 1
+def test_research_labels_are_shown_only_when_asked_for():
+    result = analyze(Recording("strap", rr_s=resting(1200)))
+    plain, labelled = analysis_page(result), analysis_page(result, labels=True)
+    assert not any(word in words(plain) for word in ("Sudden", "resembles", "inpatients"))
+    assert "The Λ7-Λ49 plane" in plot_titles(labelled)
+    assert words(labelled).count(labels.LIMITS) == 1
+    assert "33 of 54" in words(labelled)
+
+
+def test_only_the_premature_beat_is_called_ectopic():
+    samples, times_s, classes = ectopic_ecg(FS_HZ)
+    result = analyze(Channel("II", samples, FS_HZ, "mV", "ecg"))
+    marks = cleaning_marks(result.cleaned, result.beats)
+    called_s = marks.times_s[marks.words == "ectopic"]
+    np.testing.assert_allclose(called_s, times_s[classes != "N"], atol=0.06)
+    assert marks.groups[1].members.sum() == len(called_s)
+
+
+def test_a_stress_band_carries_its_limits():
+    text = words(listed(resting(300)))
     assert text.index(stress.LIMITS) < text.index("Tachogram")
 
 
 def test_a_short_stretch_says_why_it_has_no_spectrum():
     page = listed(resting(20))
     assert "Spectrum" not in plot_titles(page)
-    assert "Spectrum Needs 50 s of beats" in words(page)
+    assert "HRV Needs 30 s of kept intervals" in words(page)
 
 
 def test_poor_coverage_is_in_the_headline():

@@ -3,34 +3,25 @@
 from .....analysis import Analysis
 from .....analysis.beat_results import Summary
 from .....arrival.protocol import INDICES
-from ..layout import MISSING, Section, Sections, absence, figure
-
-LANDMARKS = {
-    "hilbert": "the crest of the pulse's fundamental",
-    "derivative": "the steepest rise of the pulse",
-    "patching": "the foot of the pulse",
-}
+from ..layout import MISSING, Section, Sections, figure
 
 
 def arrival_time(analysis: Analysis) -> Sections:
     """Give the median and the variability, and say what was timed."""
-    title = "Pulse arrival time"
     found = analysis.pat
     if found is None:
-        yield from absence(analysis.reasons, "pat", title)
         return
     timed = (
-        f"From the R peak in {found.ecg_channel} to {LANDMARKS[found.method]} in "
+        f"From the R peak in {found.ecg_channel} to the {found.landmark} of the pulse in "
         f"{found.ppg_channel}, with any delay of the recorder's own."
     )
-    yield _series(title, {"PAT": found.beats}, timed)
+    yield _series("Pulse arrival time", {"PAT": found.beats}, timed, *filter(None, [found.caution]))
 
 
 def pressure(analysis: Analysis) -> Sections:
     """Give the systolic and the diastolic series."""
     found = analysis.pressure
     if found is None:
-        yield from absence(analysis.reasons, "pressure", "Pressure")
         return
     rows = {"Systolic": found.systolic, "Diastolic": found.diastolic}
     yield _series(f"Pressure ({found.channel})", rows)
@@ -41,7 +32,6 @@ def frequencies(analysis: Analysis) -> Sections:
     title = "Instantaneous frequency"
     found = analysis.frequencies
     if found is None:
-        yield from absence(analysis.reasons, "frequencies", title)
         return
     yield _series(f"{title} ({found.channel})", {"IF1": found.if1, "IF2": found.if2})
 
@@ -49,7 +39,6 @@ def frequencies(analysis: Analysis) -> Sections:
 def intervals(analysis: Analysis) -> Sections:
     """Give each index with its ratio to the reference interval's, and then the agreement."""
     if analysis.intervals is None:
-        yield from absence(analysis.reasons, "intervals", "Intervals")
         return
     found = analysis.intervals.indices
     rows = [

@@ -3,30 +3,35 @@
 from .....analysis import Analysis
 from .....hrv import SpectrumSettings
 from .....hrv.measures import MEASURES
-from ..layout import MISSING, Section, Sections, absence, figure
+from ..layout import MISSING, Section, Sections, figure
 
 
 def measures(analysis: Analysis) -> Sections:
-    """Give each measure, or the reason for its absence."""
-    title = "Heart rate variability"
+    """Give the measures that there are."""
     found = analysis.hrv
     if found is None:
-        yield from absence(analysis.reasons, "hrv", title)
         return
     rows = [
-        (label, figure(getattr(found, name), 2), found.reasons.get(name, unit))
+        (label, figure(getattr(found, name), 3 if unit == "Hz" else 2), unit)
         for name, (label, unit) in MEASURES.items()
+        if name not in found.reasons
     ]
     notes = [_describe(found.spectrum.settings)] if len(found.spectrum.density) else []
-    yield Section(title, rows, notes=notes)
+    title = "Heart rate" if found.sdnn_ms is None else "Heart rate variability"
+    yield Section(title, rows, notes=[*filter(None, [found.caution]), *notes])
 
 
 def stress(analysis: Analysis) -> Sections:
-    """Give the score in its colour, and the questionnaire's."""
+    """Give the score, with its band and colour only where they apply, and the questionnaire's."""
     if score := analysis.stress:
-        text = f"{score.percent:.1f} %, {score.band}"
-        yield Section("Stress", text=text, colour=score.colour, notes=[score.limits])
-    yield from absence(analysis.reasons, "stress", "Stress")
+        notes = [*filter(None, (score.caution, score.limits))]
+        if score.applies:
+            text = f"{score.percent:.1f} %, {score.band}"
+            yield Section("Stress", text=text, colour=score.colour, notes=notes)
+        else:
+            yield Section("Stress", text=f"{score.percent:.1f} %. {score.reason}", notes=notes)
+    elif analysis.protocol_s and analysis.hrv:
+        yield Section("Stress", text=analysis.reasons["stress"])
     if pss10 := analysis.pss10:
         yield Section("PSS-10", [("Score", f"{pss10.score} of 40", f"{pss10.percent:.1f} %")])
 
@@ -34,7 +39,6 @@ def stress(analysis: Analysis) -> Sections:
 def norms(analysis: Analysis) -> Sections:
     """Give each measure beside its group's mean."""
     if analysis.norms is None:
-        yield from absence(analysis.reasons, "norms", "Norms")
         return
     verdicts = {True: "below", False: "at or above", None: MISSING}
     rows = [

@@ -1,7 +1,7 @@
 """PPG intervals against ECG intervals."""
 
 from .....analysis import Analysis
-from ..layout import Section, Sections, absence, figure
+from ..layout import Section, Sections, figure
 
 TITLE = "PPG minus ECG intervals (Bland-Altman)"
 
@@ -10,7 +10,6 @@ def limits(analysis: Analysis) -> Sections:
     """Give the bias and the limits of agreement."""
     found = analysis.agreement
     if found is None:
-        yield from absence(analysis.reasons, "agreement", TITLE)
         return
     limits = f"{found.lower_limit_ms:.2f} to {found.upper_limit_ms:.2f}"
     rows = (

@@ -2,7 +2,7 @@
 
 from .....analysis import Analysis
 from .....pulse_wave import Augmentation, PulseWave
-from ..layout import MISSING, Section, Sections, absence, figure
+from ..layout import Section, Sections, figure
 
 TITLE = "Pulse wave"
 FLAGS = {True: ", slow: under 300", False: ", not slow", None: ""}
@@ -12,7 +12,6 @@ def indices(analysis: Analysis) -> Sections:
     """Give the indices, and never a pressure without its warnings."""
     found = analysis.pulse_wave
     if found is None:
-        yield from absence(analysis.reasons, "pulse_wave", TITLE)
         return
     unit = found.mean_pulse.unit or "units"
     rows = (
@@ -23,22 +22,22 @@ def indices(analysis: Analysis) -> Sections:
             f"{found.upstroke.max_slope_per_s:.5g}",
             f"{unit}/s{FLAGS[found.upstroke.slow]}",
         ),
-        ("Augmentation index", *_augmentation(found.augmentation)),
+        *_augmentation("Augmentation index", found.augmentation),
         *_central_rows(found),
     )
     yield Section(f"{TITLE} ({found.channel})", rows, notes=found.warnings)
 
 
-def _augmentation(found: Augmentation | None) -> tuple[str, str]:
+def _augmentation(name: str, found: Augmentation | None) -> list[tuple[str, str, str]]:
     if found is None:
-        return MISSING, "There is no second wave in systole."
-    return figure(found.index_percent), f"%; P2/P1 is {found.ratio_percent:.0f} %"
+        return []
+    return [(name, figure(found.index_percent), f"%; P2/P1 is {found.ratio_percent:.0f} %")]
 
 
 def _central_rows(found: PulseWave) -> list[tuple[str, str, str]]:
     central, samples = found.central, found.mean_pulse.samples
     if central is None:
-        return [("Central pressure", MISSING, found.reasons["central"])]
+        return []
     return [
         ("Peripheral pressure", f"{samples.max():.0f}/{samples.min():.0f}", "mmHg"),
         (
@@ -46,7 +45,7 @@ def _central_rows(found: PulseWave) -> list[tuple[str, str, str]]:
             f"{central.systolic_mmhg:.0f}/{central.diastolic_mmhg:.0f}",
             f"mmHg, by the {central.model}",
         ),
-        ("Central augmentation", *_augmentation(central.augmentation)),
+        *_augmentation("Central augmentation", central.augmentation),
         (
             "Amplification",
             figure(central.amplification.difference),
