@@ -2,6 +2,7 @@
 
 import os
 import signal
+import stat
 import time
 from dataclasses import dataclass
 
@@ -35,6 +36,8 @@ class ScriptedJob:
         if text == "wait" and not mark.exists():
             mark.write_text(f"{os.getpid()} {os.getppid()}")
             time.sleep(60)
+        if text == "stdin":
+            text = "a pipe" if stat.S_ISFIFO(os.fstat(0).st_mode) else f"{os.read(0, 1)}"
         if text == "print":
             print("noise", flush=True)
         return [{"channel": text}]

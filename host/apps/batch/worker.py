@@ -7,7 +7,7 @@ import sys
 import threading
 from pathlib import Path
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import IO, Any
 
 from ...errors import InputError
 from ...scoring.labels import NoLabelsError
@@ -44,26 +44,37 @@ def _cell(value: Any, kind: type) -> Any:
     return kind(value)
 
 
-def _listen(tasks: SimpleQueue[bytes]) -> None:
+def _listen(pipe: IO[bytes], tasks: SimpleQueue[bytes]) -> None:
     """Pass on tasks. The pipe closes however the parent ends, and no work outlives it."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
 
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the tasks and the answers off stdin and stdout, out of any library's reach.
+
+    On Windows, OpenBLAS looks at stdin as it loads, and would wait behind the listener's read.
+    """
+    stdin, stdout = sys.stdin.fileno(), sys.stdout.fileno()
+    pipes = os.fdopen(os.dup(stdin), "rb"), os.fdopen(os.dup(stdout), "wb")
+    with Path(os.devnull).open("r+b") as nothing:
+        os.dup2(nothing.fileno(), stdin)
+        os.dup2(nothing.fileno(), stdout)
+    return pipes
+
+
 def _serve() -> None:
-    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    # Whatever a library prints must stay out of the answers.
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    requests, answers = _take_pipes()
     tasks: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, tasks), daemon=True).start()
     while True:
         try:
             task = tasks.get(timeout=_LONGEST_IDLE_S)
         except Empty:
-            # An orderly exit would wait for the listener's hold on stdin.
+            # An orderly exit would wait for the listener's hold on its pipe.
             os._exit(0)
         pickle.dump(attempt(*pickle.loads(task)), answers)
         answers.flush()

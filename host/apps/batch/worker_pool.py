@@ -1,8 +1,8 @@
 """Worker processes that hold one recording each, so that a crash costs no other.
 
-Local runs and Dask's threads both compute through these, with the same settings. Neither
-multiprocessing's pools, which break as a whole, nor its processes, which a Dask worker may not
-start, would do.
+Local runs and Dask's threads both compute through these, with the same settings. No library's
+pool would do: those of concurrent.futures and loky break as a whole when one worker dies, and
+Pebble's is built on multiprocessing, which a Dask worker may not use.
 """
 
 import os
@@ -11,14 +11,17 @@ import subprocess
 import sys
 import threading
 from collections.abc import Generator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
 
 from .outcome import Job, Outcome
 
 # A worker may be killed for no fault of the recording that it holds.
 _TRIES = 2
+# On Windows, Ctrl-C does not interrupt a wait, so none is longer than this.
+_LONGEST_WAIT_S = 0.2
 # Threads would compete for the cores, and their number changes the last bits of a sum.
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
@@ -36,6 +39,7 @@ class _Worker:
             env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(sys.path)},
             # Ctrl-C is for the parent alone.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
 
     def ask(self, job: Job, path: Path) -> Outcome | None:
@@ -69,7 +73,7 @@ class WorkerPool:
     def compute(self, job: Job, path: Path) -> Outcome:
         """Do a job on one recording, and wait for it."""
         for tried in range(_TRIES):
-            worker = self._recording(fresh=tried > 0)
+            worker = self._take_worker(fresh=tried > 0)
             outcome = worker.ask(job, path)
             with self._lock:
                 self._busy.remove(worker)
@@ -92,7 +96,7 @@ class WorkerPool:
             while self._idle:
                 self._idle.pop().end()
 
-    def _recording(self, fresh: bool) -> _Worker:
+    def _take_worker(self, fresh: bool) -> _Worker:
         with self._lock:
             if self._stopped:
                 raise CancelledError
@@ -113,10 +117,17 @@ def usable_cores() -> int:
 def on_cores(job: Job, paths: Sequence[Path], workers: int | None = None) -> Outcomes:
     """Yield each recording's outcome as it comes. Closing the generator ends the work."""
     pool = WorkerPool()
+    finished: SimpleQueue[Future[Outcome]] = SimpleQueue()
     with ThreadPoolExecutor(workers or usable_cores()) as threads:
         try:
             futures = {threads.submit(pool.compute, job, path): path for path in paths}
-            for future in as_completed(futures):
+            for future in futures:
+                future.add_done_callback(finished.put)
+            while futures:
+                try:
+                    future = finished.get(timeout=_LONGEST_WAIT_S)
+                except Empty:
+                    continue
                 yield futures.pop(future), future.result()
         finally:
             pool.stop()

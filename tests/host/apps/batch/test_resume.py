@@ -61,6 +61,12 @@ def test_a_crash_costs_one_row(scripts, tmp_path, rows_of):
     assert "ZeroDivisionError" in rows[2]["reason"]
 
 
+def test_a_library_that_looks_at_stdin_does_not_wait_behind_the_tasks(scripts):
+    """OpenBLAS does so as it loads, and Windows blocks it while a read of that pipe is pending."""
+    ((_, outcome),) = on_cores(ScriptedJob(), [scripts(a="stdin") / "a.txt"])
+    assert outcome.rows == [{"channel": "b''"}]
+
+
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_run_leaves_no_worker_and_resumes(scripts, tmp_path, rows_of, stop, status):
     folder, output = scripts(a="longest", b="wait", c="end"), tmp_path / "t.csv"
