@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from .adc import Adc
 from .checks import valid_seed
 from .clock import Clock
+from .events import Events
 from .faults import Fault
 from .i2c.bus import Bus
 from .i2c.machine import MachineI2C
@@ -32,6 +33,7 @@ class Bench:
         seed: int = 0,
         swapped_leds: bool = False,
         open_points: OpenPoints | None = None,
+        other_parts: Iterable[int] = (),
     ) -> None:
         if sensor is not None and sensor not in PARTS:
             raise ValueError(f"There is no sensor {sensor!r}; choose {', '.join(PARTS)} or None.")
@@ -43,11 +45,14 @@ class Bench:
         scene = Scene(subject, timeline, seed)
         self.subject = subject
         self.clock = Clock()
+        self.events = Events()
         self.sensor: Sensor | None = None
         if sensor is not None:
             open_points = open_points or OpenPoints()
-            self.sensor = PARTS[sensor](self.clock, scene, timeline, swapped_leds, open_points)
-        self.bus = Bus(self.clock, self.sensor, timeline, seed)
+            self.sensor = PARTS[sensor](
+                self.clock, scene, timeline, swapped_leds, open_points, self.events
+            )
+        self.bus = Bus(self.clock, self.sensor, timeline, seed, self.events, other_parts)
         self.i2c = MachineI2C(self.bus, self.clock)
         self.smbus = SMBus(self.i2c)
         self.qwiic = QwiicI2C(self.i2c)

@@ -1,5 +1,6 @@
 """The faults of a run, indexed by name and time."""
 
+import math
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterable
@@ -53,6 +54,11 @@ class Timeline:
         if name in self._spans and (spans := self.during(name, now_us, now_us)):
             return spans[-1][2]
         return None
+
+    def next_start_us(self, name: str) -> float:
+        """When the next fault that `take` would hand out begins; infinite if there is none."""
+        spans = self._untaken.get(name)
+        return spans[0][0] if spans else math.inf
 
     def take(self, name: str, now_us: int) -> Span | None:
         """The next fault of a name that has begun. Each is handed out once, however brief."""

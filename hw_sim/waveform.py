@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 from .source import Floats
 
 _BLOCK_S = 4
+_KEPT_BLOCKS = 3
 _GRID_S = np.linspace(0, _BLOCK_S, 1000 * _BLOCK_S + 1)
 
 
@@ -22,7 +24,14 @@ class Waveform:
         self.latest_s = 0.0
         self._render = render
         self._channels = channels
-        self._block = lru_cache(maxsize=3)(self._render_block)
+        self._block = lru_cache(maxsize=_KEPT_BLOCKS)(self._render_block)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave the cache behind, when a subject goes to another process."""
+        return {name: value for name, value in vars(self).items() if name != "_block"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _block=lru_cache(maxsize=_KEPT_BLOCKS)(self._render_block))
 
     def at(self, times_s: ArrayLike) -> list[Floats]:
         """Each channel's values, in the shape of `times_s`."""

@@ -13,11 +13,11 @@ from ..detection.lanes import needs_flip, to_lanes
 from ..detection.resampling import for_kernels
 from ..errors import InputError
 from ..files import read_channel
-from ..files.names import words
 from ..hw_sim import RecordedSubject, Subject
 from ..hw_sim.source import preset_perfusion_percent
 from ..hw_sim.subject_settings import SubjectSettings
-from ..recording import Channel, Signal
+from ..oximetry import light_channels
+from ..recording import Channel, Recording, Signal
 
 # A MicroPython board's input buffer may hold only 256 bytes.
 _INJECTED_VALUES = 32
@@ -52,16 +52,9 @@ def read_board_channels(
 
 def _red_and_infrared(channels: Sequence[Channel]) -> list[Channel]:
     """Give both colours of one sensor, in that order, or nothing."""
-    colours: dict[str, Channel] = {}
-    for channel in channels:
-        named = {*words(channel.name), *words(channel.name.lower())}
-        if channel.signal == "ppg" and np.isfinite(channel.samples).any():
-            if named & {"ir", "infrared", "infra"}:
-                colours.setdefault("ir", channel)
-            elif "red" in named:
-                colours.setdefault("red", channel)
-    shapes = {(each.fs_hz, len(each.samples)) for each in colours.values()}
-    return [colours["red"], colours["ir"]] if len(colours) == 2 and len(shapes) == 1 else []
+    lights = [each for each in channels if each.signal == "ppg" and np.isfinite(each.samples).any()]
+    pair = light_channels(Recording("", tuple(lights))) or ()
+    return list(pair) if len({(each.fs_hz, len(each.samples)) for each in pair}) == 1 else []
 
 
 def by_signal(channels: Sequence[Channel]) -> dict[str, Channel]:

@@ -1,9 +1,10 @@
 """The I2C bus, byte by byte."""
 
 import random
-from dataclasses import replace
+from collections.abc import Iterable
 
 from ..clock import Clock
+from ..events import Events, Kind
 from ..sensors.sensor import ADDRESS, Sensor
 from ..timeline import Timeline
 from .transfer import Outcome, Transfer
@@ -12,22 +13,55 @@ _RECOVERY_PULSES = 9
 _RELEASED, _HELD_LOW = b"\xff", b"\x00"
 
 
+class _OtherPart:
+    """A display or the like: it acknowledges everything, and reads as zeros."""
+
+    powered = True
+
+    def begin(self, read: bool) -> None: ...
+
+    def write(self, byte: int) -> None: ...
+
+    def read(self, count: int) -> bytes:
+        return bytes(count)
+
+
+_Part = Sensor | _OtherPart
+
+
 class Bus:
     """What an I2C controller sees. It takes no time: the caller keeps the clock."""
 
-    def __init__(self, clock: Clock, sensor: Sensor | None, timeline: Timeline, seed: int) -> None:
+    def __init__(
+        self,
+        clock: Clock,
+        sensor: Sensor | None,
+        timeline: Timeline,
+        seed: int,
+        events: Events,
+        other_parts: Iterable[int] = (),
+    ) -> None:
         self.logs: list[list[Transfer]] = []  # each gets every transfer
         self._clock = clock
-        self._sensor = sensor
+        self._events = events
+        self._parts: dict[int, _Part | None] = dict.fromkeys(other_parts, _OtherPart())
+        self._parts[ADDRESS] = sensor
         self._timeline = timeline
         self._random = random.Random(seed)
-        self._selected: Sensor | None = None
+        self._selected: _Part | None = None
         self._reading = False
         self._pulses_needed = 0
 
     @property
+    def busy(self) -> bool:
+        """Whether a transfer is under way."""
+        return self._selected is not None
+
+    @property
     def stuck(self) -> bool:
         """Whether SDA is held low, so that no transfer can start or go on."""
+        if not self._timeline.faults:
+            return False
         while self._timeline.take("stuck-bus", self._clock.now_us):
             self._pulses_needed = _RECOVERY_PULSES
         return self._pulses_needed > 0 or self.clock_low
@@ -46,24 +80,27 @@ class Bus:
 
     def start(self, address: int, read: bool) -> bool:
         """A START or repeated START with a 7-bit address. True if it is acknowledged."""
-        self._selected = self._sensor if address == ADDRESS else None
+        self._selected = self._parts.get(address)
+        if address != ADDRESS:
+            kind: Kind = "other part" if self._selected else "absent part"
+            self._events.note(kind, self._clock.now_us, detail=address)
         self._reading = read
-        sensor = self._acknowledging()
-        if sensor:
-            sensor.begin(read)
+        part = self._acknowledging()
+        if part:
+            part.begin(read)
         for log in self.logs:
-            outcome: Outcome = "ok" if sensor else "stuck" if self.stuck else "nack"
+            outcome: Outcome = "ok" if part else "stuck" if self.stuck else "nack"
             log.append(Transfer(self._clock.now_us, address, read, outcome=outcome))
-        return sensor is not None
+        return part is not None
 
     def write(self, byte: int) -> bool:
         """Send a byte. True if it is acknowledged; a refused byte has no effect."""
-        sensor = None if self._reading else self._acknowledging()
-        if sensor:
-            sensor.write(byte)
+        part = None if self._reading else self._acknowledging()
+        if part:
+            part.write(byte)
         if self.logs:
-            self._log(bytes([byte]) if sensor else b"", cut=sensor is None)
-        return sensor is not None
+            self._log(bytes([byte]) if part else b"", cut=part is None)
+        return part is not None
 
     def read(self, ack: bool) -> int:
         """Receive a byte, and acknowledge it to ask for more. With no sender it is 0xFF."""
@@ -85,9 +122,9 @@ class Bus:
         self._selected = None
 
     def _receive(self, count: int) -> bytes:
-        sensor = self._listening()
-        if sensor and self._reading:
-            data = sensor.read(count)
+        part = self._listening()
+        if part and self._reading:
+            data = part.read(count)
         else:
             data = (_HELD_LOW if self.stuck else _RELEASED) * count
         self._log(data, cut=False)
@@ -96,14 +133,20 @@ class Bus:
     def _log(self, data: bytes, cut: bool) -> None:
         for log in self.logs:
             if log and log[-1].outcome == "ok":
-                log[-1] = replace(log[-1], data=log[-1].data + data, outcome="cut" if cut else "ok")
+                last = log[-1]
+                outcome: Outcome = "cut" if cut else "ok"
+                log[-1] = Transfer(last.time_us, last.address, last.read, last.data + data, outcome)
 
-    def _listening(self) -> Sensor | None:
+    def _listening(self) -> _Part | None:
+        if not self._timeline.faults:
+            return self._selected
         if self._selected and (self.stuck or not self._selected.powered):
             self._selected = None
         return self._selected
 
-    def _acknowledging(self) -> Sensor | None:
+    def _acknowledging(self) -> _Part | None:
+        if not self._timeline.faults:
+            return self._selected
         if self._glitch():
             self._selected = None
         return self._listening()

@@ -10,7 +10,6 @@ from ..clock import Clock
 
 Buffer = bytes | bytearray | memoryview
 
-_BIT_US = 2.5  # 400 kHz
 _TIMEOUT_US = 50_000  # MicroPython's default
 
 
@@ -32,7 +31,8 @@ class MachineI2C:
     ETIMEDOUT for a stuck bus.
     """
 
-    def __init__(self, bus: Wires, clock: Clock) -> None:
+    def __init__(self, bus: Wires, clock: Clock, frequency_hz: int = 400_000) -> None:
+        self._bit_us = 1e6 / frequency_hz
         self._bus = bus
         self._clock = clock
 
@@ -109,7 +109,7 @@ class MachineI2C:
         if stop:
             self._bus.stop()
         bits = 1 + 9 * (1 + data_bytes) + stop
-        self._clock.now_us += math.ceil(bits * _BIT_US)
+        self._clock.now_us += math.ceil(bits * self._bit_us)
 
 
 def _pointer(register: int, bits: int) -> bytes:

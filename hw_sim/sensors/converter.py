@@ -33,6 +33,11 @@ class Setup:
     resolution_bits: int
     padding: int = 0  # ORed into each word
 
+    @property
+    def top_counts(self) -> int:
+        """What a clipped conversion reads."""
+        return 2**self.word_bits - 2 ** (self.word_bits - self.resolution_bits)
+
 
 class Converter:
     """Makes samples on the sensor's own clock, a second's worth at a time."""

@@ -16,21 +16,26 @@ class Fifo:
         self.write_pointer = 0
         self.read_pointer = 0
         self.overflow = 0
+        self.ran_empty = False  # in the last read
         self._pops_on_first_byte = pops_on_first_byte
         self._open_points = open_points
         self._slots = [b"\0"] * depth
         self._sample = b"\0"  # the one being read, or read last
         self._rest = b""  # its bytes that are still to come
 
-    def push(self, sample: bytes) -> None:
-        """Store a sample; in a full FIFO it replaces the oldest."""
+    def push(self, sample: bytes) -> int:
+        """Store a sample; in a full FIFO it replaces the oldest. Return how many that loses."""
+        lost = 0
         if self.unread == self.depth:
-            self._pop()
+            lost = 1 if self._open_points.rollover_moves_read_pointer else self.depth
+            self.read_pointer = (self.read_pointer + lost) % self.depth
+            self.unread -= lost
             if self._open_points.rollover_counts_overflow:
                 self.count_lost(1)
         self._slots[self.write_pointer] = sample
         self.write_pointer = (self.write_pointer + 1) % self.depth
         self.unread += 1
+        return lost
 
     def count_lost(self, samples: int) -> None:
         self.overflow = min(self.overflow + samples, self.depth - 1)
@@ -45,9 +50,10 @@ class Fifo:
             self._rest = self._sample
 
     def read(self, count: int) -> bytes:
-        data = b""
+        data, self.ran_empty = b"", False
         while (wanted := count - len(data)) > 0:
             if not self._rest and not self._load():
+                self.ran_empty = True
                 return data + (self._sample * wanted)[:wanted]
             data += self._rest[:wanted]
             self._rest = self._rest[wanted:]

@@ -31,6 +31,8 @@ class OpenPoints:
     """A soft reset of the MAX30100 raises PWR_RDY."""
     reset_us: int = 1000
     """How long a soft reset takes. Writes are ignored meanwhile."""
+    rollover_moves_read_pointer: bool = True
+    """If not, the write pointer passes the read pointer, and a FIFO's worth is lost at once."""
     settling_us: int = 8000
     """The time constant with which the counts follow a start, or a new current or range."""
     shot_noise: float = 1

@@ -6,6 +6,7 @@ from collections import deque
 from typing import ClassVar, NamedTuple
 
 from ..clock import Clock
+from ..events import Events
 from ..faults import Fault
 from ..scene import Scene
 from ..timeline import Timeline
@@ -57,7 +58,9 @@ class Sensor(ABC):
         timeline: Timeline,
         swapped_leds: bool,
         open_points: OpenPoints,
+        events: Events,
     ) -> None:
+        self._events = events
         self.temperature_c = 30.25
         self.open_points = open_points
         self._produced: deque[Produced] = deque(maxlen=_KEPT_SAMPLES)
@@ -65,8 +68,8 @@ class Sensor(ABC):
         self._timeline = timeline
         self._converter = Converter(scene, swapped_leds, open_points)
         self._fifo_data = self._WRITE_POINTER + 3
-        self._caught_up_us = -1
-        self._expects_pointer = False
+        self._idle_until_us: float = 0  # before this there is nothing to catch up on
+        self._expects_pointer = self._read_past_the_end = False
         self._power_on()
 
     @property
@@ -95,6 +98,12 @@ class Sensor(ABC):
         self._catch_up()
         return self._converter.lights(RED)
 
+    @property
+    def next_sample_us(self) -> int | None:
+        """When the next sample will be ready. None if nothing is sampled."""
+        self._catch_up()
+        return self._converter.time_us(1) if self._converter.setup else None
+
     def full_at_us(self, lost_samples: int = 0) -> int | None:
         """When the FIFO, left alone, is full and has lost so many. None if nothing is sampled."""
         self._catch_up()
@@ -108,12 +117,12 @@ class Sensor(ABC):
         self._timeline.add(fault)
         self._reconfigure()
         self._converter.forget()
-        self._caught_up_us = -1
 
     def begin(self, read: bool) -> None:
         """The chip was addressed."""
         self._catch_up()
         self._expects_pointer = not read
+        self._read_past_the_end = False
         self._fifo.begin_transfer()
 
     def write(self, byte: int) -> None:
@@ -122,6 +131,8 @@ class Sensor(ABC):
         if self._expects_pointer:
             self._pointer, self._expects_pointer = byte, False
             return
+        if byte:
+            self._events.note("wrote", self._clock.now_us, detail=self._pointer)
         if self._reset_ends_us is None and self._pointer in self.register_map:
             self._store(self._pointer, byte)
         self._step_pointer()
@@ -135,8 +146,18 @@ class Sensor(ABC):
             self._step_pointer()
         if len(data) < count:
             self._registers[STATUS] &= ~self._flags_cleared_by_data()
-            data += self._fifo.read(count - len(data))
+            data += self._read_fifo(count - len(data))
         return bytes(data)
+
+    def _read_fifo(self, count: int) -> bytes:
+        fifo, unread_before = self._fifo, self._fifo.unread
+        data = fifo.read(count)
+        if fifo.unread < unread_before:
+            self._events.note("taken", self._clock.now_us, unread_before - fifo.unread)
+        if fifo.ran_empty and not self._read_past_the_end:
+            self._events.note("empty", self._clock.now_us)
+            self._read_past_the_end = True
+        return data
 
     @abstractmethod
     def _setup(self) -> Setup | None:
@@ -184,6 +205,7 @@ class Sensor(ABC):
             self._registers[address] = register.initial
         self._registers[REV_ID] = _REVISION
         self._fifo = Fifo(self.fifo_depth, self._POPS_ON_FIRST_BYTE, self.open_points)
+        self._clamp: tuple[float, float] | None = None  # the rates asked for and given
         self._reset_ends_us: int | None = None
         self._temperature_ready_us: int | None = None
         self._reconfigure()
@@ -200,27 +222,32 @@ class Sensor(ABC):
 
     def _reconfigure(self) -> None:
         now_us = self._clock.now_us
+        self._idle_until_us = 0
         error = self._timeline.active("clock-error", now_us)
         setup = None if self._registers[self._MODE] & SHUTDOWN else self._setup()
         self._converter.configure(setup, 1 + (error.strength / 100 if error else 0), now_us)
 
     def _catch_up(self) -> None:
         now_us = self._clock.now_us
-        if now_us == self._caught_up_us:
+        if now_us < self._idle_until_us:
             return
-        self._caught_up_us = now_us
-        cuts_us = []
+        cuts_us: list[float] = []
         for name in _POWER_FAULTS:
             while cut := self._timeline.take(name, now_us):
                 cuts_us.append(cut[0])
         if cuts_us:
-            self._sample_until(min(cuts_us))
+            self._sample_until(int(min(cuts_us)))
             self._power_on()
         self._sample_until(now_us)
         if self._reset_ends_us is not None and now_us >= self._reset_ends_us:
             self._registers[self._MODE], self._reset_ends_us = 0, None
         if self._temperature_ready_us is not None and now_us >= self._temperature_ready_us:
             self._finish_temperature()
+        self._idle_until_us = now_us + 1
+        waits = self._reset_ends_us is not None or self._temperature_ready_us is not None
+        if self._converter.setup and not waits:
+            cuts_us = [self._timeline.next_start_us(name) for name in _POWER_FAULTS]
+            self._idle_until_us = min(self._converter.time_us(1) - 1, *cuts_us)
 
     def _sample_until(self, time_us: int) -> None:
         due = self._converter.due(time_us)
@@ -230,10 +257,20 @@ class Sensor(ABC):
         kept = due if self._rolls_over() else min(due, fifo.depth - unread_before)
         # Samples that neither the FIFO nor the log would hold need not be computed.
         unseen = max(kept - _KEPT_SAMPLES, 0)
+        lost = due - kept + unseen - unseen % fifo.depth
         self._converter.skip(unseen - unseen % fifo.depth)
+        top = self._converter.setup.top_counts if self._converter.setup else 0
         for sample, numbers in self._converter.take(kept - unseen + unseen % fifo.depth):
-            fifo.push(sample)
+            lost += fifo.push(sample)
             self._produced.append(numbers)
+            if numbers[1] >= top:
+                self._events.note("clipped", numbers[0], detail="infrared")
+            if numbers[2] >= top:
+                self._events.note("clipped", numbers[0], detail="red")
+        if lost:
+            self._events.note("lost", time_us, lost)
+        if self._clamp:
+            self._events.note("clamped", time_us, due, self._clamp)
         if kept:
             self._flag_samples(unread_before, self._produced[-1][0])
         if due > kept:
@@ -250,6 +287,7 @@ class Sensor(ABC):
             pointers = (fifo.write_pointer, fifo.overflow, fifo.read_pointer)
             return pointers[address - self._WRITE_POINTER]
         if address == PART_ID:
+            self._events.note("identified", self._clock.now_us)
             wrong = self._timeline.active("wrong-part", self._clock.now_us)
             return int(wrong.strength) if wrong else self.part_id
         value = self._registers[address]
@@ -292,7 +330,10 @@ class Sensor(ABC):
         """Too high a rate for the pulse width is replaced, in the register, by the highest."""
         tops_hz = self._TOP_RATES_HZ.get(self._mode, self._TOP_RATES_HZ[HEART_RATE_MODE])
         top_hz = tops_hz[self._width_code]
+        if self._clamp and self._rate_hz != self._clamp[1]:
+            self._clamp = None
         if self._rate_hz > top_hz:
+            self._clamp = (self._rate_hz, top_hz)
             others = self._registers[self._MODE + 1] & ~RATE_BITS
             self._registers[self._MODE + 1] = others | self._RATES_HZ.index(top_hz) << RATE_SHIFT
 

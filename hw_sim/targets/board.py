@@ -16,6 +16,9 @@ class FirmwareCrashError(RuntimeError):
 class SimulatedBoard(ABC):
     """Firmware on a bench, seen through its serial port. Time passes only inside `read`."""
 
+    waits_for_host = True
+    """Whether it is silent until the host has sent something."""
+
     def __init__(self, bench: Bench) -> None:
         self.bench = bench
         self.step_s = 0.25

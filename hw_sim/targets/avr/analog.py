@@ -13,7 +13,17 @@ from .chip import Chip
 _AHEAD_US = 100_000
 # Another interrupt can hold up the one that starts a conversion.
 _JITTER_US = 200
-_ABOUT_TO_SAMPLE = core.ADC.SignalId.AboutToSample
+ABOUT_TO_SAMPLE = core.ADC.SignalId.AboutToSample
+
+
+def analog_pin(chip: Chip, number: int) -> Any:
+    """Give the pin that Arduino calls A0, A1 and so on."""
+    return chip.device.find_pin(f"PC{number}" if number < 6 else f"ADC{number}")
+
+
+def set_code(pin: Any, code: int, adc: Adc) -> None:
+    """Put the voltage on a pin that converts to `code`. A level is a share of the supply."""
+    pin.set_external_state("A", (code + 0.25) / 2**adc.bits)
 
 
 class AnalogInput:
@@ -32,7 +42,7 @@ class AnalogInput:
         now_us: Callable[[], int],
         log: deque[tuple[int, int]],
     ) -> None:
-        self._pin = chip.device.find_pin(f"PC{pin}" if pin < 6 else f"ADC{pin}")
+        self._pin = analog_pin(chip, pin)
         self._offsets_us = np.arange(0, _AHEAD_US, period_us)
         self._adc = adc
         self._now_us = now_us
@@ -42,7 +52,7 @@ class AnalogInput:
         chip.signal_of(core.IOCTL_ADC("0")).connect(self._hook)
 
     def _sample(self, signal: Any, _tag: int) -> None:
-        if signal.sigid != _ABOUT_TO_SAMPLE:
+        if signal.sigid != ABOUT_TO_SAMPLE:
             return
         now_us = self._now_us()
         if not self._ahead or abs(self._ahead[0][0] - now_us) > _JITTER_US:
@@ -51,5 +61,4 @@ class AnalogInput:
             self._ahead = deque(zip(times_us.tolist(), codes.tolist(), strict=True))
         conversion = self._ahead.popleft()
         self._log.append(conversion)
-        # The level is a share of the supply.
-        self._pin.set_external_state("A", (conversion[1] + 0.25) / 2**self._adc.bits)
+        set_code(self._pin, conversion[1], self._adc)

@@ -5,6 +5,7 @@ from ...bench import Bench
 from ..board import FirmwareCrashError, SimulatedBoard
 from .analog import AnalogInput
 from .chip import UDR, Chip, Watcher
+from .mishaps import Mishaps
 from .twi import Twi
 
 # yasimavr has no ATmega8. The ATmega88 has the same core and memory, and moved registers.
@@ -12,11 +13,10 @@ EMULATED_AS = {"atmega8": "atmega88", "atmega328p": "atmega328p"}
 
 # Stalls, resets and faults of the cable are looked for this often.
 _SLICE_US = 10_000
-_INTERRUPT_US = 20
 
 
 class AvrBoard(SimulatedBoard):
-    """A stall hangs the main program while interrupts go on, so the watchdog ends a long one."""
+    """Runs our own firmware, for which a reset by the watchdog outside a stall is a crash."""
 
     def __init__(self, bench: Bench, board: Board, program: bytes, static_bytes: int = 0) -> None:
         super().__init__(bench)
@@ -24,9 +24,8 @@ class AvrBoard(SimulatedBoard):
         self._sizes = len(program), static_bytes
         self._cycles_per_us = board.cpu_hz // 1_000_000
         self._sent = bytearray()
-        self._hung = False
-        self._stall_served_us = 0
         self._chip = self._wire(program)
+        self._mishaps = Mishaps(bench, self._chip)
         self._cycle = self._chip.cycles.cycle
         if board.ecg:
             period_us = round(1e6 / board.ecg.fs_hz)
@@ -41,7 +40,7 @@ class AvrBoard(SimulatedBoard):
         end_us = clock.now_us + round(self.step_s * 1e6)
         while clock.now_us < end_us:
             until_us = min(clock.now_us + _SLICE_US, end_us)
-            self._run_until(min(until_us, self._apply_faults() or until_us))
+            self._run_until(min(until_us, self._mishaps.apply() or until_us))
             arrived += self.bench.line.to_host(bytes(self._sent))
             self._sent.clear()
         return bytes(arrived)
@@ -89,21 +88,5 @@ class AvrBoard(SimulatedBoard):
         self._keep_time()
         if chip.crashed:
             raise FirmwareCrashError(f"the core crashed at address {chip.probe.read_pc():#x}")
-        if chip.take_restart():
-            if not self._hung:
-                raise FirmwareCrashError("it hung, and the watchdog reset the chip")
-            self._hung = False
-
-    def _apply_faults(self) -> int | None:
-        """Begin or end what is due. Give a time by which to look again, if there is one."""
-        now_us, stall_end_us = self.bench.clock.now_us, self.bench.stall_end_us()
-        if self.bench.take_reset():
-            self._chip.reset()
-            self._hung = False
-        if stall_end_us > max(now_us, self._stall_served_us):
-            if not (self._hung or self._chip.hang()):
-                return now_us + _INTERRUPT_US
-            self._hung, self._stall_served_us = True, stall_end_us
-        if self._hung and stall_end_us <= now_us:
-            self._hung = not self._chip.release()
-        return max(stall_end_us, now_us + _INTERRUPT_US) if self._hung else None
+        if chip.take_restart() and not self._mishaps.restarted():
+            raise FirmwareCrashError("it hung, and the watchdog reset the chip")

@@ -17,8 +17,9 @@ _PERIPHERALS = (
     *("TC1", "ADC", "VREF", "USART", "WDT"),
 )
 _ADC_PRESCALERS = [2, 2, 4, 8, 16, 32, 64, 128]
-_PAINT = b"\xc5"
-_TIMER_FLAGS, _UART_FLAGS, _UART_ENABLES = map(core.reg_addr_t, (0x16, 0xA0, 0xA1))
+PAINT = b"\xc5"
+_TIMER_FLAGS, _TIMER_ENABLES = map(core.reg_addr_t, (0x16, 0x4F))
+_UART_FLAGS, _UART_ENABLES = map(core.reg_addr_t, (0xA0, 0xA1))
 _COMPARE, _READY = 0x02, 0xA0
 _JUMP_TO_ITSELF = b"\xff\xcf"
 _INTERRUPTS_ON = 0x80
@@ -71,7 +72,8 @@ class _Meter(core.Peripheral):
     def _interrupt_waits(self) -> bool:
         read = self.read_ioreg
         return bool(
-            read(_TIMER_FLAGS) & _COMPARE or read(_UART_FLAGS) & read(_UART_ENABLES) & _READY
+            read(_TIMER_FLAGS) & read(_TIMER_ENABLES) & _COMPARE
+            or read(_UART_FLAGS) & read(_UART_ENABLES) & _READY
         )
 
 
@@ -93,12 +95,13 @@ class Chip:
         program: bytes,
         watchers: list[Watcher],
         own: tuple[str, ...] = (),
+        eeprom: bytes = b"",
     ) -> None:
         names = (*_PERIPHERALS, *own)
 
         class Device(AVR_BaseDevice):
             def arch_init(self) -> bool:
-                for name in {"USART", "TWI"}.intersection(names):
+                for name in {"USART", "SPI", "TWI"}.intersection(names):
                     self._builder_.add_pin_driver_mux_configs(self, name)
                 return True
 
@@ -114,10 +117,11 @@ class Chip:
         self._meter.cycle = self.cycles.cycle
         self._memory = memory = device.config().core
         self._trap = memory.flashsize - len(_JUMP_TO_ITSELF)
-        self._load(program, cpu_hz)
+        self.ram_end = memory.ramend
+        self._load(program, eeprom, cpu_hz)
         self.probe = core.DeviceDebugProbe(device)
         self._ram_size = memory.ramend + 1 - memory.ramstart
-        self.probe.write_data(memory.ramstart, _PAINT * self._ram_size)
+        self.probe.write_data(memory.ramstart, PAINT * self._ram_size)
         self._meter.resets = 0
         self._held_pc = 0
 
@@ -125,6 +129,11 @@ class Chip:
     def crashed(self) -> bool:
         """Say whether the core has stopped for good."""
         return bool(self._loop.state() == core.AbstractSimLoop.State.Done)
+
+    @property
+    def broke_down(self) -> bool:
+        """Say whether it stopped at something that no program may do."""
+        return bool(self.device.state() == core.Device.State.Crashed)
 
     def awake_cycles(self) -> int:
         """Count the cycles in which the CPU has run."""
@@ -138,7 +147,7 @@ class Chip:
     def stack_peak_bytes(self, static_bytes: int) -> int:
         """Measure how far down the stack has spoilt the pattern that RAM began with."""
         start, size = self._memory.ramstart + static_bytes, self._ram_size - static_bytes
-        return len(bytes(self.probe.read_data(start, size)).lstrip(_PAINT))
+        return len(bytes(self.probe.read_data(start, size)).lstrip(PAINT))
 
     def run_until(self, cycle: int) -> None:
         """Run on, to this cycle or a little past it."""
@@ -180,11 +189,13 @@ class Chip:
         self.probe.write_pc(address)
         self.device.ctlreq(core.IOCTL_CORE, core.CTLREQ_CORE_WAKEUP)
 
-    def _load(self, program: bytes, cpu_hz: int) -> None:
+    def _load(self, program: bytes, eeprom: bytes, cpu_hz: int) -> None:
         flash = program.ljust(self._trap, b"\xff") + _JUMP_TO_ITSELF
-        block = core.Firmware.block_view_t()
-        block.bytes, block.base = flash, 0
         firmware = core.Firmware()
         firmware.frequency, firmware.vcc = cpu_hz, _SUPPLY_V
-        firmware.add_block(core.Firmware.Area.Flash, block)
+        for area, data in ((core.Firmware.Area.Flash, flash), (core.Firmware.Area.EEPROM, eeprom)):
+            if data:
+                block = core.Firmware.block_view_t()
+                block.bytes, block.base = data, 0
+                firmware.add_block(area, block)
         self.device.load_firmware(firmware)

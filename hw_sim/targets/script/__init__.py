@@ -1,0 +1,5 @@
+"""A user's MicroPython script, run by CPython with stand-ins for the board's modules."""
+
+from .board import ScriptBoard, ScriptLoadError
+
+__all__ = ["ScriptBoard", "ScriptLoadError"]
