@@ -1,8 +1,8 @@
-"""The `device` fixture. pytest loads this in every project, so it imports nothing heavy."""
+"""The fixtures. pytest loads this in every project, so it imports nothing heavy."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pytest
 
@@ -10,6 +10,9 @@ from .errors import InputError
 
 if TYPE_CHECKING:
     from .device import Device
+    from .programs import ProgramRun
+
+_SHOWN_LINES = 20
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -55,3 +58,27 @@ def device(request: pytest.FixtureRequest, dicrotic_target: str) -> Iterator["De
         raise pytest.fail.Exception(str(error), pytrace=False) from None
     with closing(opened):
         yield opened
+
+
+@pytest.fixture
+def run_program(request: pytest.FixtureRequest) -> Callable[..., "ProgramRun"]:
+    """`dicrotic.programs.run_program`, which also looks for the program beside the test's file.
+
+    A test that fails shows the last lines of the program's output, and the findings.
+    """
+    from . import programs
+
+    def run(program: Any, *recording: Any, **options: Any) -> "ProgramRun":
+        beside = request.path.parent / program
+        try:
+            result = programs.run_program(
+                beside if beside.exists() else program, *recording, **options
+            )
+        except InputError as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+        story = [f"{line.time_s:8.3f}  {line.text}" for line in result.lines[-_SHOWN_LINES:]]
+        story += [f"{finding.text} {finding.remedy}" for finding in result.findings]
+        request.node.add_report_section("call", result.program, "\n".join(story))
+        return result
+
+    return run

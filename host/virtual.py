@@ -11,6 +11,7 @@ from typing import Self
 
 from .errors import InputError
 from .hw_sim.targets.board import SimulatedBoard
+from .type_checks import explain_wrong_types
 
 __all__ = ["VirtualPort"]
 
@@ -20,6 +21,7 @@ _STEP_S = 0.02
 _LONGEST_STEP_S = 0.25
 _IDLE_WAIT_S = 0.05
 _READER_PATIENCE_S = 0.5
+_OPENING_S = 0.2  # pyserial throws away what comes while it opens a port
 _READ_BYTES = 4096
 
 
@@ -28,7 +30,8 @@ class VirtualPort:
 
     `url` is a pty, or with `tcp_port` (0 for any free one) a `socket://` URL. Simulated time
     starts with the first byte from a program, and runs `speed` times as fast as real time if the
-    machine can keep up.
+    machine can keep up. A user's sketch or script starts when a TCP client connects, and at once
+    on a pty.
     """
 
     def __init__(
@@ -38,8 +41,9 @@ class VirtualPort:
             if not 0.01 <= speed <= _FASTEST:
                 raise InputError(f"--speed must lie between 0.01 and {_FASTEST}, not {speed:g}.")
             # Boot now: the first program to knock may be less patient than an emulator is slow.
-            board.step_s = _BOOT_S
-            board.read()
+            if board.waits_for_host:
+                board.step_s = _BOOT_S
+                board.read()
             self._end = _Terminal() if tcp_port is None else _Listener(tcp_port)
         except BaseException:
             board.close()
@@ -77,13 +81,18 @@ class VirtualPort:
 
     def _serve(self) -> None:
         try:
-            while not self._closing.is_set() and not self._listen(_IDLE_WAIT_S):
-                pass
+            self._wait_for_host()
             due = time.monotonic()
             while not self._closing.is_set():
                 due = self._step(due)
         except Exception as error:
             self._failure = error
+
+    def _wait_for_host(self) -> None:
+        while not self._closing.is_set() and not self._listen(_IDLE_WAIT_S):
+            if self._end.has_reader and not self.board.waits_for_host:
+                self._closing.wait(_OPENING_S)
+                return
 
     def _step(self, due: float) -> float:
         """Run the board once, and wait for real time to catch up. Say when it will have."""
@@ -114,6 +123,8 @@ class VirtualPort:
 
 class _Terminal:
     """A pty. We keep its far side open too, so that programs may come and go."""
+
+    has_reader = True  # for all that we can tell
 
     def __init__(self) -> None:
         if sys.platform == "win32":
@@ -158,6 +169,10 @@ class _Listener:
         self._client: socket.socket | None = None
         self.url = f"socket://127.0.0.1:{self._server.getsockname()[1]}"
 
+    @property
+    def has_reader(self) -> bool:
+        return self._client is not None
+
     def receive(self, patience_s: float) -> bytes:
         if not select.select([self._client or self._server], [], [], patience_s)[0]:
             return b""
@@ -186,3 +201,6 @@ class _Listener:
     def close(self) -> None:
         self.hang_up()
         self._server.close()
+
+
+explain_wrong_types(__name__)

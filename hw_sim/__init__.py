@@ -1,5 +1,6 @@
 """The simulated bench: a subject, register-level sensors, their buses, and faults."""
 
+from ..type_checks import explain_wrong_types
 from .bench import Bench
 from .faults import FAULT_NAMES, Fault, parse_fault, random_schedule
 from .i2c.playback import TraceMismatchError
@@ -10,6 +11,7 @@ from .sensors.fifo import EmptyFifoError
 from .sensors.open_points import OpenPoints
 from .source import Source
 from .subject import Subject
+from .subject_settings import SubjectSettings
 
 __all__ = [
     "FAULT_NAMES",
@@ -20,9 +22,12 @@ __all__ = [
     "RecordedSubject",
     "Source",
     "Subject",
+    "SubjectSettings",
     "Trace",
     "TraceMismatchError",
     "Transfer",
     "parse_fault",
     "random_schedule",
 ]
+
+explain_wrong_types(__name__)

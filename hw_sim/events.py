@@ -19,6 +19,7 @@ Kind = Literal[
     "stack",
     "watchdog",
     "crashed",  # the detail says how
+    "blocked",  # a script is inside one call that does not return
     "finished",
 ]
 

@@ -133,10 +133,10 @@ def _settings(seen: Observation) -> Findings:
         wider = ", or choose a wider ADC range" if seen.sensor == "max30102" else ""
         yield _about("clipped", clipped, text, f"Lower the LED current{wider}.")
     has_finger = all(fault.name != "finger-off" for fault in seen.faults)
-    if seen.events["taken"] and has_finger:
-        if max(block[:, 1:].max() for block in seen.samples) < _DARK_COUNTS:
-            text = "The sensor was sampling in the dark: its LEDs were off or nearly so."
-            yield _about("no-light", seen.events["taken"], text, "Set the LED currents.")
+    brightest = max((block[:, 1:].max() for block in seen.samples), default=0)
+    if seen.events["taken"] and has_finger and brightest < _DARK_COUNTS:
+        text = "The sensor was sampling in the dark: its LEDs were off or nearly so."
+        yield _about("no-light", seen.events["taken"], text, "Set the LED currents.")
 
 
 def _absent_parts(seen: Observation) -> Findings:

@@ -6,11 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import InputError
 from ..hw_sim import Fault, Transfer
 from ..hw_sim.events import Event, Kind
 from ..hw_sim.targets.program import Observed, ProgramBoard
-from ..hw_sim.targets.script import ScriptLoadError
 from .result import Line
 
 PATIENCE_S = 10.0
@@ -96,10 +94,7 @@ def observe(
     end_us = round(seconds * 1e6)
     for start_us in range(0, end_us, _STEP_US):
         until_us = min(start_us + _STEP_US, end_us)
-        try:
-            observed = board.advance(until_us)
-        except ScriptLoadError as error:
-            raise InputError(str(error)) from None
+        observed = board.advance(until_us)
         seen.seconds = until_us / 1e6
         _keep(seen, observed)
         splitter.add(observed.output)
@@ -130,7 +125,10 @@ def passing_faults(seen: Observation) -> list[Fault]:
 def _keep(seen: Observation, observed: Observed) -> None:
     for event in observed.events:
         seen.events[event.kind].append(event)
-    for blocks, rows in ((seen.samples, observed.samples), (seen.conversions, observed.conversions)):
+    for blocks, rows in (
+        (seen.samples, observed.samples),
+        (seen.conversions, observed.conversions),
+    ):
         if rows:
             blocks.append(np.array(rows))
     seen.transfers += observed.transfers[: MOST_TRANSFERS - len(seen.transfers)]

@@ -47,7 +47,9 @@ class Patterns:
 
     def __init__(self, beat: str | None, rate: str | None, spo2: str | None) -> None:
         given = {"beat": beat, "rate": rate, "spo2": spo2}
-        self._own = {kind: _compiled(kind, text) for kind, text in given.items() if text is not None}
+        self._own = {
+            kind: _compiled(kind, text) for kind, text in given.items() if text is not None
+        }
 
     def read(self, lines: Sequence[Line]) -> Readings:
         """Find the readings."""

@@ -65,7 +65,9 @@ def run_program(
     notes: list[str] = []
     if isinstance(recording, str | os.PathLike):
         labels = labels or recording
-        recording, said = channel_fitting.read_board_channels(os.fspath(recording), None, None, None)
+        recording, said = channel_fitting.read_board_channels(
+            os.fspath(recording), None, None, None
+        )
         notes += said
     channels = [recording] if isinstance(recording, Channel) else recording or ()
     recorded = channel_fitting.by_signal(channels)

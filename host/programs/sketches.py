@@ -20,8 +20,12 @@ _SKETCHBOOKS = ("Arduino", "Documents/Arduino", "OneDrive/Documents/Arduino", "s
 _DEBIAN_HARDWARE = ("/usr/share/arduino/hardware", "/usr/share/arduino-builder")
 # Debian's avr-gcc lacks a constant that its Arduino core uses.
 _DEBIAN_FLAG = "compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__"
-# arduino-cli fetches what it misses without asking. A proxy that is no URL stops it.
-_OFFLINE = {"ARDUINO_UPDATER_ENABLE_NOTIFICATION": "false", "ARDUINO_NETWORK_PROXY": "::offline"}
+# arduino-cli fetches what it misses without asking. A proxy on port 0, where nothing can
+# listen, stops it.
+_OFFLINE = {
+    "ARDUINO_UPDATER_ENABLE_NOTIFICATION": "false",
+    "ARDUINO_NETWORK_PROXY": "http://127.0.0.1:0",
+}
 
 
 def sketch_files(path: Path) -> list[Path]:
@@ -84,7 +88,9 @@ def build_sketch(path: Path, libraries: Sequence[Path]) -> Image:
                 timeout=_PATIENCE_S,
             )
         except subprocess.TimeoutExpired as error:
-            raise InputError(f"The build took over {_PATIENCE_S} s; give a .hex instead.") from error
+            raise InputError(
+                f"The build took over {_PATIENCE_S} s; give a .hex instead."
+            ) from error
         built = work / "build" / "sketch.ino.elf"
         if done.returncode or not built.is_file():
             words = done.stdout.replace(str(main), str(files[0]))

@@ -21,9 +21,9 @@ class OpenPoints:
     """A sample that was read in part goes on in the next transfer instead of starting again."""
     mode_change_clamps_rate: bool = True
     """A change of mode lowers a rate that the new mode does not allow."""
-    temp_enable_clears_early: bool = False
+    temp_enable_clears_early: bool = True
     """TEMP_EN reads 0 at once, long before the conversion ends."""
-    flags_need_enable: bool = False
+    flags_need_enable: bool = True
     """The MAX30102 raises a status flag only if its interrupt is enabled."""
     junk_in_unused_bits: bool = False
     """Bits 23:18 of the MAX30102's words are ones instead of zeros."""

@@ -104,6 +104,25 @@ class Sensor(ABC):
         self._catch_up()
         return self._converter.time_us(1) if self._converter.setup else None
 
+    @property
+    def setup(self) -> Setup | None:
+        """What the registers make the part do; None while it does not sample."""
+        self._catch_up()
+        return self._converter.setup
+
+    @property
+    def longest_pulse(self) -> bool:
+        """Whether the LED pulse is the longest, and so the finest, that the rate allows."""
+        longer = self._TOP_RATES_HZ[SPO2_MODE][self._width_code + 1 :]
+        return not any(top_hz >= self._rate_hz for top_hz in longer)
+
+    def peek(self, name: str) -> int:
+        """A register by its name in the datasheet, without the side effects of a read."""
+        self._catch_up()
+        return next(
+            self._registers[at] for at, each in self.register_map.items() if each.name == name
+        )
+
     def full_at_us(self, lost_samples: int = 0) -> int | None:
         """When the FIFO, left alone, is full and has lost so many. None if nothing is sampled."""
         self._catch_up()

@@ -104,6 +104,7 @@ class ProgramBoard(SimulatedBoard):
     """It prints text, and needs no command to begin."""
 
     waits_for_host = False
+    _crash = ""
 
     @abstractmethod
     def advance(self, until_us: int) -> Observed:
@@ -114,8 +115,6 @@ class ProgramBoard(SimulatedBoard):
             raise FirmwareCrashError(self._crash)
         observed = self.advance(self.bench.clock.now_us + round(self.step_s * 1e6))
         for event in observed.events:
-            if event.kind == "crashed":
+            if event.kind in ("crashed", "blocked"):
                 self._crash = event.detail
         return b"".join(data for _, data in observed.output)
-
-    _crash = ""

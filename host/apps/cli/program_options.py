@@ -68,5 +68,7 @@ def _address(text: str) -> int:
 
 def _timed_text(argument: str) -> tuple[float, str]:
     if not (found := re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*s?:(.+)", argument, re.DOTALL)):
-        raise InputError(f"--send takes a time in seconds and a text, such as 1:x, not {argument!r}.")
+        raise InputError(
+            f"--send takes a time in seconds and a text, such as 1:x, not {argument!r}."
+        )
     return float(found[1]), re.sub(r"\\([nrt\\])", lambda escape: _ESCAPES[escape[1]], found[2])

@@ -1,5 +1,5 @@
 """A user's MicroPython script, run by CPython with stand-ins for the board's modules."""
 
-from .board import ScriptBoard, ScriptLoadError
+from .board import ScriptBoard
 
-__all__ = ["ScriptBoard", "ScriptLoadError"]
+__all__ = ["ScriptBoard"]

@@ -8,8 +8,9 @@ import sys
 import threading
 from pathlib import Path
 
+from ....errors import InputError
 from ...bench import Bench
-from ...events import Event
+from ...events import Event, Kind
 from ...subject import Subject
 from ..program import Observed, ProgramBoard, Wiring
 from .messages import Refusal, Start, Step
@@ -18,10 +19,6 @@ from .messages import Refusal, Start, Step
 PATIENCE_S = 15
 _START_PATIENCE_S = 120
 _EXIT_PATIENCE_S = 5
-
-
-class ScriptLoadError(ValueError):
-    """A script has a syntax error, or imports a module that is not there."""
 
 
 class ScriptBoard(ProgramBoard):
@@ -86,15 +83,17 @@ class ScriptBoard(ProgramBoard):
         try:
             answer = self._answers.get(timeout=patience_s)
         except queue.Empty:
-            return self._lost(f"One call of the script did not return in {patience_s:g} s")
+            return self._lost(
+                "blocked", f"One call of the script did not return in {patience_s:g} s of real time"
+            )
         if isinstance(answer, Refusal):
-            raise ScriptLoadError(answer.reason)
-        return answer or self._lost("The script's process ended abruptly")
+            raise InputError(answer.reason)
+        return answer or self._lost("crashed", "The script's process ended abruptly")
 
-    def _lost(self, how: str) -> Observed:
+    def _lost(self, kind: Kind, how: str) -> Observed:
         self._kill()
         now_us = self.bench.clock.now_us
-        return Observed(events=[Event("crashed", how, now_us, now_us, 1)])
+        return Observed(events=[Event(kind, how, now_us, now_us, 1)])
 
     def _kill(self) -> None:
         self._process.kill()

@@ -17,9 +17,9 @@ from .runtime import Runtime
 _TICK = "_dicrotic_tick"
 _LARGEST_SOURCE_BYTES = 2**21
 # MicroPython has these too, and CPython's serve.
-_SHARED = frozenset(
-    ("__future__", "array", "binascii", "builtins", "cmath", "errno", "hashlib", "heapq", "io")
-    + ("json", "math", "os", "platform", "random", "re", "socket", "ssl", "struct", "typing", "zlib")
+_SHARED = (
+    *("__future__", "array", "binascii", "builtins", "cmath", "errno", "hashlib", "heapq", "io"),
+    *("json", "math", "os", "platform", "random", "re", "socket", "ssl", "struct", "typing"),
 )
 _MICROPYTHON_ONLY = ("_thread", "bluetooth", "esp", "esp32", "espnow", "network", "rp2", "uctypes")
 
@@ -57,7 +57,9 @@ class Loader:
 
     def traceback(self, error: BaseException) -> str:
         """Write an exception as MicroPython does."""
-        places = [f'  File "{file}", line {line}, in {name}' for file, line, name in self._at(error)]
+        places = [
+            f'  File "{file}", line {line}, in {name}' for file, line, name in self._at(error)
+        ]
         return "\n".join(["Traceback (most recent call last):", *places, _named(error), ""])
 
     def explain(self, error: BaseException) -> str:
@@ -104,7 +106,9 @@ class Loader:
         parent = self._module(parent_name) if parent_name else None
         known = next((each for each in (name, name[1:] * (name[:1] == "u")) if self._has(each)), "")
         if known in self._standins:
-            return self._modules.get(known) or self._modules.setdefault(known, self._standins[known]())
+            return self._modules.get(known) or self._modules.setdefault(
+                known, self._standins[known]()
+            )
         folders = getattr(parent, "__path__", ()) if parent else self._path
         for folder in map(Path, folders):
             place = folder / last

@@ -28,7 +28,9 @@ def program_page(run: ProgramRun, failures: Sequence[str] = ()) -> str:
         cards.append(Card("Findings", sections=[Section("", rows, ("", "finding", "remedy"))]))
     if run.lines:
         output = [(f"{line.time_s:.3f}", line.text) for line in run.lines[:MOST_ROWS]]
-        notes = [f"The first {MOST_ROWS} of {len(run.lines):,} lines."] * (len(run.lines) > MOST_ROWS)
+        notes = [f"The first {MOST_ROWS} of {len(run.lines):,} lines."] * (
+            len(run.lines) > MOST_ROWS
+        )
         cards.append(Card("Output", sections=[Section("", output, ("s", "line"), notes=notes)]))
     return render("run", sections.setting(run), _verdict(run, failures), cards)
 
