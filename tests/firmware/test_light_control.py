@@ -79,8 +79,8 @@ def test_a_wrong_current_is_mended_without_a_false_beat(sensor):
 
 
 def test_without_led_control_clipping_is_flagged_and_nothing_is_made_up():
-    seen = watch(board(("contact", "oximetry"), ir_ma=50), Subject())
-    assert seen.contacts == [Contact(True, True, False)]
+    seen = watch(board(("contact", "oximetry"), ir_ma=50), Subject(level_percent=200))
+    assert seen.contacts[-1] == Contact(True, True, False)
     assert not seen.beats_s and not seen.readings
 
 

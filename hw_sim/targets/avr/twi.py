@@ -3,10 +3,11 @@
 yasimavr's own works bit by bit, and would call into Python some thirty times a byte.
 """
 
+import weakref
 from collections.abc import Callable
 from typing import Any
 
-from yasimavr.lib import core
+from yasimavr.lib import _sip, core
 
 from ...i2c.bus import Bus
 from .chip import DDRC, PORTC, TWBR, TWCR, TWDR, TWSR, Chip, Watcher
@@ -45,10 +46,11 @@ class _Storage(core.Peripheral):
 class _Delay(core.CycleTimer):
     def __init__(self, ended: Callable[[], None]) -> None:
         super().__init__()
-        self._ended = ended
+        self._ended = weakref.WeakMethod(ended)
 
     def next(self, _when: int) -> int:
-        self._ended()
+        if ended := self._ended():
+            ended()
         return 0
 
 
@@ -66,6 +68,10 @@ class Twi(core.Peripheral):
         self._keep_time = keep_time
         self._interrupt = _Interrupt()
         self._delay = _Delay(self._finish)
+        # Their destructors reach into the device, which the collector may have freed before. So
+        # they are never destroyed, and hold nothing else alive.
+        for helper in (self._interrupt, self._delay):
+            _sip.transferto(helper, None)
         self._lines: tuple[bool, bool] | None = None
         self.reset(0)
         self.watchers = [

@@ -49,7 +49,7 @@ def test_flags_are_set_while_disabled_and_only_enabled_ones_pull_the_pin():
 
 @pytest.mark.parametrize(("degrees", "registers"), [(36.5625, (36, 9)), (-127.5, (0x80, 8))])
 def test_temperature_takes_29_ms_and_its_fraction_always_adds(degrees, registers):
-    rig = Rig()
+    rig = Rig(temp_enable_clears_early=False)
     rig.sensor.temperature_c = degrees
     rig[0x06] = 0x0B
     assert (rig.wait(28)[0x06], rig[0x16]) == (0x0B, 0)

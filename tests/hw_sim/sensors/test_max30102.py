@@ -58,7 +58,9 @@ def test_heart_rate_mode_gives_three_bytes_of_red():
 @pytest.mark.parametrize(("level", "unread"), [(0, 32), (15, 17)])
 @pytest.mark.parametrize("cleared", [True, False])
 def test_almost_full_follows_its_level(level, unread, cleared):
-    rig = started({0x08: level}, fifo_read_clears_almost_full=cleared).wait(10 * unread - 5)
+    rig = started({0x08: level, 0x02: 0xC0}, fifo_read_clears_almost_full=cleared).wait(
+        10 * unread - 5
+    )
     assert rig[0x00] == 0x41
     rig.wait(10).pop(1)
     assert rig[0x00] == (0 if cleared else 0x80)
@@ -70,7 +72,7 @@ def test_junk_may_fill_the_unused_bits():
 
 
 def test_ambient_light_raises_its_flag():
-    rig = started(faults=[Fault("ambient-light", 0.02, 1)])
+    rig = started({0x02: 0x20}, faults=[Fault("ambient-light", 0.02, 1)])
     assert [rig.wait(15)[0x00] & 0x20 for _ in range(2)] == [0, 0x20]
 
 

@@ -111,7 +111,7 @@ def test_a_mode_change_may_clamp_the_rate_again(part, clamps):
 
 @pytest.mark.parametrize("repeats", [True, False])
 def test_almost_full_may_be_raised_again(part, repeats):
-    rig = Rig(part, almost_full_repeats=repeats)
+    rig = Rig(part, almost_full_repeats=repeats, flags_need_enable=False)
     rig.start({0x08: 0x01}).wait(10 * (rig.depth - 2) + 5)
     assert [bool(rig.wait(ms)[0x00] & 0x80) for ms in (0, 10, 10)] == [False, True, repeats]
 
