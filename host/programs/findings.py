@@ -24,6 +24,7 @@ _FLOOD_BYTES_PER_S = 10_500  # nearly all that 115,200 baud carries
 _SCANNED_ADDRESSES = 16
 _DARK_COUNTS = 300
 _WRONG_RATE_SHARE = 0.2
+_UNSTEADY_RATE_SHARE = 0.15  # a rate from single intervals strays by about 0.04
 # How long a program may take after a fault to read samples again, and to print a rate again.
 _RESUMES_S, _READS_AGAIN_S = 2.5, 12
 _RECOVERIES = {
@@ -239,7 +240,8 @@ def _wrong_rate(
         return
     if abs(ours.rate_bpm / true_bpm - 1) > _WRONG_RATE_SHARE / 4:
         return
-    span_s = readings.rates_bpm.times_s[0], readings.rates_bpm.times_s[-1]
+    span_s = float(readings.rates_bpm.times_s[0]), float(readings.rates_bpm.times_s[-1])
+    ours_error_bpm = ours.rate_error_bpm or 0
     if theirs.first_reading_s is None and seen.seconds > _READS_AGAIN_S:
         text = "The samples held a clear pulse, but every rate printed was zero or invalid."
         remedy = "Check thresholds against the counts, and for overflow; compare another --pulse."
@@ -250,5 +252,13 @@ def _wrong_rate(
         remedy = (
             "Check that it uses every sample that it reads once, that it assumes the sensor's "
             "real rate after averaging, and that it counts each pulse once."
+        )
+        yield Finding("wrong-rate", *span_s, text, remedy)
+    elif (theirs.rate_error_bpm or 0) > _UNSTEADY_RATE_SHARE * true_bpm > 4 * ours_error_bpm:
+        text = f"The printed rate was off by {theirs.rate_error_bpm:.0f} bpm on average, though "
+        text += "the samples held a clear pulse."
+        remedy = (
+            "Remove the light's slow drift before looking for peaks, ignore a second peak within "
+            "300 ms, and take the median of several intervals."
         )
         yield Finding("wrong-rate", *span_s, text, remedy)

@@ -75,7 +75,7 @@ def build_sketch(path: Path, libraries: Sequence[Path]) -> Image:
         main = work / "sketch" / "sketch.ino"
         _copy_sketch(files, main)
         (work / "build").mkdir()
-        command = _command(main, work / "build", _library_folders(home, libraries, work))
+        command = build_command(main, work / "build", _library_folders(home, libraries, work))
         try:
             done = subprocess.run(
                 command,
@@ -130,7 +130,8 @@ def _is_library(folder: Path) -> bool:
     return (folder / "library.properties").is_file() or any(folder.glob("*.h"))
 
 
-def _command(main: Path, build: Path, libraries: list[Path]) -> list[str]:
+def build_command(main: Path, build: Path, libraries: Sequence[Path]) -> list[str]:
+    """Give the call of whichever tool is installed. Of the libraries, the first is preferred."""
     if tool := shutil.which("arduino-cli"):
         options = [f"--libraries={folder}" for folder in libraries]
         target = ["--fqbn", _BOARD, "--build-path", str(build), "--build-property", _DEBIAN_FLAG]
