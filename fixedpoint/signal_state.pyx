@@ -285,7 +285,7 @@ cdef class SignalState(Kernel):
         self.last_beat, self.loud = time, 0
         if self.score >= NOISY_SCORE:
             before = max(self.last_calm, self.last_fault, time - SILENCE_S * self.second)
-            return self.enter(NOISY, now - before - 1)
+            return self.enter(NOISY, now - before + 1)
         if self.score == 0:
             self.last_calm = time
         elif self.state == NOISY and not was_calm:

@@ -295,8 +295,9 @@ def _on_beat(state: ptr32, now: int, word: int) -> int:
     state[_LAST_BEAT] = time
     state[_LOUD] = 0
     if score >= _NOISY_SCORE:
+        # The last calm beat is included, since the noise may have begun inside its complex.
         calm = int(_most(state[_LAST_CALM], state[_LAST_FAULT]))
-        return int(_enter(state, _NOISY, age + int(_least(time - calm, second * _SILENCE_S)) - 1))
+        return int(_enter(state, _NOISY, age + int(_least(time - calm, second * _SILENCE_S)) + 1))
     if score == 0:
         state[_LAST_CALM] = time
     elif before and state[_STATE] == _NOISY:

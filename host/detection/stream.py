@@ -25,7 +25,7 @@ class BeatStream:
     and whether a PPG falls in systole. Times count from the first sample pushed.
 
     Each result lists the unusable stretches that have ended since the last one, and any that
-    still goes on. A stretch may reach back over the last two beats, which were given as good.
+    still goes on. A stretch may reach back over the last few beats, which were given as good.
     """
 
     def __init__(

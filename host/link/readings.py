@@ -35,7 +35,7 @@ class Readings:
 class ClassCounts:
     """Counts a board's labels, with Q for a beat in an unusable stretch.
 
-    A board takes two beats to be sure of noise, and has labelled the first by then.
+    A board takes two beats to be sure of noise, and has labelled earlier ones by then.
     """
 
     def __init__(self) -> None:

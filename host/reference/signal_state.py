@@ -92,7 +92,7 @@ class _Judge:
         self.interval = interval if self.last_beat > self.last_fault else 0
         self.last_beat, self.loud = time, 0
         if self.score >= _NOISY_SCORE:
-            return NOISY, max(self.last_calm, self.last_fault, time - _SILENCE_S * self.fs_hz) + 1
+            return NOISY, max(self.last_calm, self.last_fault, time - _SILENCE_S * self.fs_hz) - 1
         if self.score == 0:
             self.last_calm = time
         elif self.state == NOISY and not was_calm:

@@ -191,3 +191,9 @@ def test_only_dark_noise_is_blamed_on_the_finger():
     assert "a finger is on" in reason(900 + noise)
     assert "hold still" in reason(900 + noise - 50 * WAVE)
     assert "hold still" in reason(150_000 + noise)
+
+
+def test_the_beat_in_which_motion_begins_is_not_usable():
+    start_s = R_PEAKS_S[18] - 0.05
+    beats = detect_beats(spoilt(ECG, 250, ECG + 2 * SHAKE, start_s, start_s + 8), 250)
+    assert beats.times_s[beats.usable & (beats.times_s < start_s + 8)][-1] < start_s
