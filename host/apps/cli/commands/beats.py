@@ -32,9 +32,13 @@ def beats(
     for note in recording.notes:
         warn(note)
     found = channel_beats(chosen, detector, engine)
+    for note in found.notes:
+        warn(note)
     if as_json:
         source = {"channel": chosen.name, "signal": chosen.signal, "fs_hz": chosen.fs_hz}
-        print_json({**plain(found), **source, "detector": detector, "engine": engine})
+        unusable = [stretch._asdict() for stretch in found.unusable]
+        choices = {"detector": detector, "engine": engine}
+        print_json({**plain(found), "unusable": unusable, **source, **choices})
         return
     print("time_s,good")
     for time_s, good in zip(found.times_s.tolist(), found.good.tolist(), strict=True):
@@ -49,4 +53,8 @@ def _summary(found: Beats) -> str:
     intervals_s = found.intervals_s[np.isfinite(found.intervals_s)]
     if len(intervals_s):
         summary += f", median rate {60 / np.median(intervals_s):.1f} bpm"
-    return f"{summary}."
+    unusable_s: dict[str, float] = {}
+    for start_s, end_s, state in found.unusable:
+        unusable_s[state] = unusable_s.get(state, 0) + end_s - start_s
+    left_out = ", ".join(f"{seconds:.1f} s {state}" for state, seconds in unusable_s.items())
+    return f"{summary}." + f" Left out of the rate: {left_out}." * bool(left_out)

@@ -37,7 +37,7 @@ def test_no_beats_is_a_result_with_a_reason(cli, recording):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (("--fs", 20), "100 to 1000 Hz"),
+        (("--fs", 20), "50 to 16000 Hz"),
         (("--fs", 250, "--channel", "v9"), "v9"),
         (("--fs", 250, "--detector", "magic"), "pan-tompkins"),
     ],
@@ -46,3 +46,14 @@ def test_bad_input_gets_one_sentence(cli, recording, options, message):
     outcome = cli("beats", recording, *options)
     assert (outcome.status, outcome.out) == (2, "")
     assert message in outcome.err.splitlines()[-1]
+
+
+def test_resampling_and_an_unusable_stretch_are_told(cli, tmp_path):
+    ecg, _ = make_ecg(rhythm(72, 36), 64)
+    ecg[15 * 64 : 21 * 64] = 3
+    np.savetxt(tmp_path / "slow.csv", ecg, header="ecg", comments="")
+    arguments = "beats", tmp_path / "slow.csv", "--fs", 64
+    told = cli(*arguments).err
+    assert "Resampled from 64" in told and "s lead-off." in told
+    stretch = cli(*arguments, "--json").json["unusable"][-1]
+    assert (stretch["state"], stretch["end_s"]) == ("lead-off", pytest.approx(21, abs=1))
