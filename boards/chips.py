@@ -34,6 +34,8 @@ class Chip:
     """The vendors of its USB port. Products differ from board to board, so they are not held."""
     ram_bytes: int
     """An ATmega's RAM, or the heap that MicroPython's usual build leaves for Python."""
+    clock_hz: int = 0
+    """The speed at which MicroPython starts it."""
     architecture: str = ""
     """What mpy-cross calls its machine code."""
     input_only_pins: tuple[int, ...] = ()
@@ -70,6 +72,7 @@ _PICO = Chip(
     port="rp2",
     profile="pico",
     architecture="armv6m",
+    clock_hz=125_000_000,
     pins=tuple(range(30)),
     reserved_pins={23: "the regulator", 24: "USB", 25: "the LED", 29: "the supply (VSYS)"},
     adc_pins=(26, 27, 28, 29),
@@ -82,6 +85,7 @@ _ESP32 = Chip(
     port="esp32",
     profile="esp32",
     architecture="xtensawin",
+    clock_hz=160_000_000,
     pins=(*range(24), 25, 26, 27, *range(32, 40)),
     reserved_pins=_belong("the console", 1, 3) | _belong("the flash", *range(6, 12)),
     input_only_pins=tuple(range(34, 40)),
@@ -119,7 +123,12 @@ CHIPS = {
     ),
     # The heap is that of a Pico 2 W, so that the one profile serves both boards.
     "rp2350": replace(
-        _PICO, mcu="rp2350", profile="pico2", architecture="armv7emsp", ram_bytes=430_000
+        _PICO,
+        mcu="rp2350",
+        profile="pico2",
+        architecture="armv7emsp",
+        clock_hz=150_000_000,
+        ram_bytes=430_000,
     ),
     "esp32": _ESP32,
     "esp32s3": replace(

@@ -1,8 +1,10 @@
 # mypy: ignore-errors
 """Stands in for both `sys` and `select`: the console, and polling it."""
 
+from uctypes import addressof
+
 from . import layout
-from .mailbox import Shared, data, wait, words
+from .mailbox import Shared, call, data, wait, words
 
 POLLIN = 1
 _READY = (None,)
@@ -14,11 +16,7 @@ class _Console:
         self.buffer = self
 
     def write(self, source: bytearray, start: int, size: int) -> int:
-        at = layout.OUTPUT + words[layout.OUTPUT_SIZE]
-        size = min(size, layout.BYTE_COUNT - at)
-        for i in range(size):
-            data[at + i] = source[start + i]
-        words[layout.OUTPUT_SIZE] += size
+        call(layout.SEND, 0, size, addressof(source) + start)
         return size
 
     def readinto(self, target: bytearray) -> int:

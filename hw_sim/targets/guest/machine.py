@@ -1,8 +1,10 @@
 # mypy: ignore-errors
 """The part of `machine` that the firmware uses, wired to the bench."""
 
+from uctypes import addressof
+
 from . import layout
-from .mailbox import Shared, call, data, words
+from .mailbox import Shared, call, words
 
 _BUS_ERROR = OSError(5)
 
@@ -31,17 +33,14 @@ class Pin:
 
 class _Controller:
     def readfrom_mem_into(self, address: int, register: int, buffer: memoryview) -> None:
-        if call(layout.I2C_READ, address << 8 | register, len(buffer)):
+        if call(layout.I2C_READ, address << 8 | register, len(buffer), addressof(buffer)) < 0:
             raise _BUS_ERROR
-        start = layout.I2C_DATA
-        for i in range(len(buffer)):
-            buffer[i] = data[start + i]
 
     def writeto(self, address: int, buffer: memoryview) -> int:
-        for i in range(1, len(buffer)):
-            data[layout.I2C_DATA + i - 1] = buffer[i]
-        refused = call(layout.I2C_WRITE, address << 8 | buffer[0], len(buffer) - 1)
-        return 0 if refused else len(buffer)
+        acknowledged = call(layout.I2C_WRITE, address << 8, len(buffer), addressof(buffer))
+        if acknowledged < 0:
+            raise _BUS_ERROR
+        return acknowledged
 
 
 _CONTROLLER = _Controller()
@@ -49,6 +48,7 @@ _CONTROLLER = _Controller()
 
 def I2C(bus: int, scl: Pin, sda: Pin, freq: int, timeout: int) -> _Controller:
     """Give the one controller, as real ports do."""
+    call(layout.I2C_OPEN, freq, timeout)
     return _CONTROLLER
 
 
@@ -65,7 +65,7 @@ class ADC:
 
 
 class Timer:
-    """One periodic timer, whose interrupts go on through a stall of the main loop."""
+    """One periodic timer. The port decides whether its callback is an interrupt."""
 
     PERIODIC = 1
 
@@ -74,7 +74,7 @@ class Timer:
 
     def init(self, mode: int, freq: int, callback: object) -> None:
         Shared.timer_callback = callback
-        call(layout.SET_TIMER, freq)
+        call(layout.START_TIMER, freq)
 
     def deinit(self) -> None:
-        call(layout.SET_TIMER, 0)
+        call(layout.START_TIMER, 0)

@@ -28,17 +28,31 @@ class Shared:
     input_at = 0
 
 
-def call(request: int, argument: int = 0, size: int = 0) -> int:
+def call(request: int, argument: int = 0, size: int = 0, buffer_at: int = 0) -> int:
     """Cross to the host. The crossing itself makes a string, so it may use the heap."""
     words[layout.REQUEST] = request
     words[layout.ARGUMENT] = argument
     words[layout.SIZE] = size
+    words[layout.BUFFER_AT] = buffer_at
     if Shared.locked:
         micropython.heap_unlock()
     host.call(_ADDRESS, "")
     if Shared.locked:
         micropython.heap_lock()
     return words[layout.RESULT]
+
+
+def timed(kernel: object) -> object:
+    """Wrap a kernel, whose machine code would hold up scheduled callbacks until it returns."""
+
+    def run(state: object, block: object, third: object, count: object = None) -> int:
+        result = (
+            kernel(state, block, third) if count is None else kernel(state, block, third, count)
+        )
+        call(layout.KERNEL_RAN)
+        return result
+
+    return run
 
 
 def wait(request: int, duration_us: int) -> None:

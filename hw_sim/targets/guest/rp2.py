@@ -25,13 +25,14 @@ def asm_pio() -> object:
 
 
 class StateMachine:
-    """Its interrupts go on through a stall of the main loop."""
+    """Its hard interrupts go on through a stall of the main loop."""
 
     def __init__(self, number: int, program: _Instruction, freq: int) -> None:
         self._rate_hz = freq // program.cycles
 
     def irq(self, handler: object, hard: bool) -> None:
         Shared.timer_callback = handler
+        self._request = layout.START_INTERRUPT if hard else layout.START_TIMER
 
     def active(self, running: int) -> None:
-        call(layout.SET_TIMER, self._rate_hz if running else 0)
+        call(self._request, self._rate_hz if running else 0)

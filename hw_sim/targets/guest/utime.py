@@ -1,8 +1,8 @@
 # mypy: ignore-errors
 """`utime` in simulated time."""
 
-from .layout import NOW_MS, NOW_US, SLEEP, TICK_TIMES, TICKS_MASK
-from .mailbox import Shared, wait, words
+from .layout import NOW_MS, NOW_US, PAUSE, SLEEP, TICK_TIMES, TICKS_MASK
+from .mailbox import Shared, call, wait, words
 
 _HALF_PERIOD = 1 << 29
 
@@ -21,7 +21,8 @@ def ticks_diff(later: int, earlier: int) -> int:
 
 
 def sleep_us(duration: int) -> None:
-    wait(SLEEP, duration)
+    # Ticks that fall here keep their times, and reach the firmware in the next `sleep_ms`.
+    call(PAUSE, duration)
 
 
 def sleep_ms(duration: int) -> None:
