@@ -5,13 +5,16 @@ import sys
 
 from machine import ADC, I2C, Pin, Timer
 from micropython import const
-from utime import sleep_us
+from utime import sleep_us, ticks_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-_I2C_TIMEOUT_US = const(10_000)
+# A little less than an ESP32's 128, for the byte on the wire and the error of its baud rate.
+_UART_ROOM_BYTES = const(120)
+_PACED_BYTES = const(96)
+_CLOCK_MASK = const(0x3FFFFFFF)
 _HALF_CLOCK_US = const(5)
 _RECOVERY_PULSES = const(9)
 # The longest that one PIO instruction can last. It keeps the clock divider in range at 100 Hz.
@@ -19,9 +22,15 @@ _PIO_CYCLES = const(32)
 
 
 class Link:
-    """The console as bytes: its text face would add a carriage return to each 0x0A."""
+    """The console as bytes: its text face would add a carriage return to each 0x0A.
 
-    def __init__(self) -> None:
+    `uart_baud` is the speed of a console that has only a UART's FIFO, as an ESP32's.
+    """
+
+    def __init__(self, uart_baud: int = 0) -> None:
+        self._byte_us = 10_000_000 // uart_baud + 1 if uart_baud else 0
+        # How long the FIFO needed to drain after the last write, and when that was.
+        self._backlog_us = self._written_us = 0
         self._out = sys.stdout.buffer
         self._in = sys.stdin.buffer
         self._byte = bytearray(1)
@@ -34,10 +43,23 @@ class Link:
         """Send `size` bytes. If the host takes none, give up: it will see the frame missing."""
         sent = 0
         while sent < size:
-            written = self._out.write(frame, sent, size - sent)  # type: ignore[call-overload]
+            count = size - sent
+            if self._byte_us:
+                count = min(count, _PACED_BYTES)
+                self._wait_for_room(count)
+            written = self._out.write(frame, sent, count)  # type: ignore[call-overload]
+            self._written_us = ticks_us()
             if not written:
                 return
             sent += written
+
+    def _wait_for_room(self, count: int) -> None:
+        """Sleep, because a write to a full FIFO would wait without running timer callbacks."""
+        elapsed_us = (ticks_us() - self._written_us) & _CLOCK_MASK
+        backlog_us = max(self._backlog_us - elapsed_us, 0) + count * self._byte_us
+        self._backlog_us = min(backlog_us, _UART_ROOM_BYTES * self._byte_us)
+        if backlog_us > self._backlog_us:
+            sleep_us(backlog_us - self._backlog_us)
 
     def read(self) -> int:
         """Wait for the next byte."""
@@ -79,12 +101,16 @@ class Bus:
     def _open(self) -> I2C:
         wiring = self._wiring
         return I2C(
-            wiring["bus"], scl=self._scl, sda=self._sda, freq=wiring["hz"], timeout=_I2C_TIMEOUT_US
+            wiring["bus"],
+            scl=self._scl,
+            sda=self._sda,
+            freq=wiring["hz"],
+            timeout=wiring["timeout_us"],
         )
 
 
 def open_adc(port: str, pin: int) -> ADC:
-    """Open an analogue input for 0 to 3.3 V."""
+    """Open an analogue input at its widest range."""
     return ADC(Pin(pin)) if port == "rp2" else ADC(Pin(pin), atten=ADC.ATTN_11DB)
 
 
@@ -115,7 +141,10 @@ class PioTicker:
 
 
 class TimerTicker:
-    """Calls a function at a steady rate from hardware timer 0."""
+    """Calls a function at a steady rate from hardware timer 0.
+
+    An ESP32 only schedules the call, so nothing else may keep the interpreter for long.
+    """
 
     def __init__(self, fs_hz: int, tick: "Callable[[object], None]") -> None:
         self._timer = Timer(0)

@@ -26,12 +26,14 @@ class Board:
     """The channels of one profile, and the commands that drive them."""
 
     def __init__(self, config: dict) -> None:
-        self._link = Link()
+        self._link = Link(config["uart_baud"])
         self._sender = Sender(self._link)
         self._poll_ms = config["poll_ms"]
+        # The ECG comes first: a beat model needs the most room while it is unpacked.
         pipelines = {
-            name: Pipeline(setup, config["block"], self._sender)
-            for name, setup in config["channels"].items()
+            name: Pipeline(config["channels"][name], config["block"], self._sender)
+            for name in protocol.CHANNELS
+            if name in config["channels"]
         }
         self._pipelines = list(pipelines.values())
         self._ppg_pipeline = pipelines.get("ppg")

@@ -3,10 +3,10 @@
 import micropython
 
 from . import protocol
-from .chains import LANES, chain_for
+from .chains import LANES
 from .chains.stage import route
 from .codec import Sender, digest, new_frame, put, put_words
-from .loading import load
+from .heap import load_stage, plan
 from .viper import ptr8, ptr32, words
 
 _BLOCK_HEADER_BYTES = 13
@@ -19,6 +19,13 @@ def _copy(target: ptr32, source: ptr32, count: int) -> int:
     for i in range(count):
         target[i] = source[i]
     return count
+
+
+@micropython.viper
+def _clear(target: ptr32, start: int, end: int) -> int:
+    for i in range(start, end):
+        target[i] = 0
+    return end
 
 
 @micropython.viper
@@ -52,7 +59,7 @@ class Pipeline:
     def __init__(self, setup: dict, capacity: int, sender: Sender) -> None:
         self.number = protocol.CHANNELS.index(setup["signal"])
         lanes = LANES[setup["signal"]]
-        stages = chain_for(setup)
+        stages = plan(setup)
         routes = route(stages, lanes)
         buffer_count = max([len(lanes)] + [where.buffer + 1 for where in routes])
         self._buffers = [words(capacity) for _ in range(buffer_count)]
@@ -64,10 +71,9 @@ class Pipeline:
         self._phases = [0] * len(stages)
         most_events = 0
         for i, stage in enumerate(stages):
-            module = load("kernels", stage.kernel)
-            state = getattr(module, stage.kernel + "_state")(*stage.params)
-            self._states.append((state, state[:]))
-            self._steps.append((i, getattr(module, stage.kernel), state, routes[i], stage.reports))
+            kernel, state, initial = load_stage(stage)
+            self._states.append((state, initial))
+            self._steps.append((i, kernel, state, routes[i], stage.reports))
             if stage.reports:
                 most_events += capacity // routes[i].stride + 1
         self._digests = words(2 * len(stages))
@@ -136,7 +142,7 @@ class Pipeline:
     def _reset(self) -> None:
         for i in range(len(self._states)):
             state, initial = self._states[i]
-            _copy(state, initial, len(state))
+            _clear(state, _copy(state, initial, len(initial)), len(state))
             self._digests[2 * i] = self._digests[2 * i + 1] = 0
             self._phases[i] = 0
 

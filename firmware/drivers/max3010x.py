@@ -16,8 +16,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import I2C
 
-_RESET_DEADLINE_MS = const(20)
+_RESET_DEADLINE_MS = const(100)
 _TEMPERATURE_DEADLINE_MS = const(50)
+_LOOK_EVERY_MS = const(4)
+_LONGEST_REGISTER_BYTES = const(8)
 _KEEP_CURRENT = const(16)
 _EIO = const(5)
 
@@ -26,20 +28,20 @@ SETTINGS_LOST = -1
 
 
 @micropython.viper
-def _unpack(data: ptr8, first: ptr32, second: ptr32, count: int, word_bytes: int) -> int:
+def _unpack(data: ptr8, first: ptr32, second: ptr32, start: int, end: int, word_bytes: int) -> int:
     """Split FIFO bytes into two lanes of 18 bits, left-justified."""
     at = 0
     if word_bytes == 2:
-        for i in range(count):
+        for i in range(start, end):
             first[i] = data[at] << 10 | data[at + 1] << 2
             second[i] = data[at + 2] << 10 | data[at + 3] << 2
             at += 4
     else:
-        for i in range(count):
+        for i in range(start, end):
             first[i] = (data[at] & 3) << 16 | data[at + 1] << 8 | data[at + 2]
             second[i] = (data[at + 3] & 3) << 16 | data[at + 4] << 8 | data[at + 5]
             at += 6
-    return count
+    return end
 
 
 class Max3010x:
@@ -53,9 +55,15 @@ class Max3010x:
         # Allow for an oscillator that runs 6 % fast.
         self._shortest_period_us = 940_000 // sensor["fs_hz"]
         # machine.I2C moves whole buffers and slicing allocates, so keep a view of each size.
-        self._data = bytearray(max(2 * part.word_bytes * part.depth for part in PARTS))
+        self._burst_bytes = burst_bytes = sensor["burst_bytes"]
+        self._data = bytearray(max(burst_bytes, _LONGEST_REGISTER_BYTES))
         view = memoryview(self._data)
-        self._views = [view[:size] for size in range(len(view) + 1)]
+        self._views = {
+            size: view[:size]
+            for size in range(1, len(view) + 1)
+            if size <= _LONGEST_REGISTER_BYTES
+            or any(size % (2 * part.word_bytes) == 0 for part in PARTS)
+        }
         self.part = PARTS[0]
         self.part_id = 0
         self._first_currents = (sensor["ir_current"], sensor["red_current"])
@@ -83,14 +91,14 @@ class Max3010x:
         """Empty the FIFO, then clear the flags that spoke of its old contents."""
         self._data[0] = self._data[1] = self._data[2] = 0
         self._write(self.part.pointers_register, 3)
-        self._read_byte(0)
+        self._read_byte(parts.STATUS)
 
     def read(self, ir: ptr32, red: ptr32) -> int:
         """Drain the FIFO into the lanes. Return the count, or SETTINGS_LOST."""
         part = self.part
         data = self._data
         self.clock_us = ticks_us()
-        self._read(0, part.fifo_register)
+        self._read(parts.STATUS, part.fifo_register)
         if data[0] & parts.STATUS_POWER_READY or not data[part.enable_register]:
             return SETTINGS_LOST
         enabled = data[part.enable_register]
@@ -102,15 +110,14 @@ class Max3010x:
         self.overflowed = False
         if not count:
             return 0
-        self._read(part.fifo_register, 2 * part.word_bytes * count)
+        if part.red_first != self._swapped:
+            self._read_fifo(red, ir, count)
+        else:
+            self._read_fifo(ir, red, count)
         # Popping clears the overflow counter, so a loss since the pointers were read leaves no
         # trace. Assume one whenever there was time for it.
         elapsed_us = (ticks_us() - self.clock_us) & protocol.CLOCK_MASK
         self.overflowed = elapsed_us >= (part.depth - count) * self._shortest_period_us
-        if part.red_first != self._swapped:
-            _unpack(data, red, ir, count, part.word_bytes)
-        else:
-            _unpack(data, ir, red, count, part.word_bytes)
         # A part that browns out or comes loose during a read gives junk and no bus error.
         return count if self._read_byte(part.enable_register) == enabled else SETTINGS_LOST
 
@@ -128,6 +135,16 @@ class Max3010x:
         self._write_currents()
         return True
 
+    def _read_fifo(self, first: ptr32, second: ptr32, count: int) -> None:
+        """Read in bursts, between which a scheduled timer gets its turn."""
+        word_bytes = self.part.word_bytes
+        most = self._burst_bytes // (2 * word_bytes)
+        done = 0
+        while done < count:
+            burst = min(count - done, most)
+            self._read(self.part.fifo_register, 2 * word_bytes * burst)
+            done = _unpack(self._data, first, second, done, done + burst, word_bytes)
+
     def _scaled(self, current: int, sixteenths: int, first: int) -> int:
         if not sixteenths:
             return self.part.currents[nearest_code(self.part, first)]
@@ -142,8 +159,8 @@ class Max3010x:
         if not settings:
             return protocol.RATE_UNSUPPORTED
         self._write_byte(self.part.mode_register, parts.MODE_RESET)
-        if not self._wait(self.part.mode_register, parts.MODE_RESET, 0, _RESET_DEADLINE_MS):
-            return protocol.SETTINGS_REFUSED
+        # If the bit never clears, the read-back below decides whether the part works.
+        self._wait(self.part.mode_register, parts.MODE_RESET, 0, _RESET_DEADLINE_MS)
         for register, value in settings:
             self._write_byte(register, value)
         # The part lowers a rate that its pulse width cannot carry, and says nothing.
@@ -180,7 +197,7 @@ class Max3010x:
         while self._read_byte(register) & mask != wanted:
             if ticks_diff(ticks_ms(), began_ms) > deadline_ms:
                 return False
-            sleep_ms(deadline_ms // 10)
+            sleep_ms(_LOOK_EVERY_MS)
         return True
 
     def _read(self, register: int, size: int) -> None:

@@ -5,6 +5,7 @@ this too, so it uses nothing of MicroPython's.
 """
 
 ADDRESS = 0x57
+STATUS = 0x00
 PART_ID = 0xFF
 MODE_SHUTDOWN = 0x80
 MODE_RESET = 0x40
@@ -62,8 +63,12 @@ class Max30100(Part):
     led_register = 0x09
     led_size = 1
     currents = (0, 22, 38, 55, 71, 87, 104, 120, 136, 153, 169, 185, 201, 218, 234, 250)
-    temperature_start = (0x06, 0x08 | MODE_RED_AND_IR)
-    temperature_ready = (0x00, 0x40)
+    spo2_config_register = 0x07
+    spo2_hi_res_en = 0x40
+    temp_en = 0x08
+    temp_rdy = 0x40
+    temperature_start = (mode_register, temp_en | MODE_RED_AND_IR)
+    temperature_ready = (STATUS, temp_rdy)
     temperature_register = 0x16
     rates_hz = (50, 100, 167, 200, 400, 600, 800, 1000)
 
@@ -72,11 +77,11 @@ class Max30100(Part):
         if rate_hz not in self.rates_hz:
             return []
         width = _widest_pulse(rate_hz, (1000, 400, 200, 100))
-        high_resolution = 0x40
+        rate = self.rates_hz.index(rate_hz)
         return [
             (self.mode_register, MODE_RED_AND_IR),
-            (0x07, high_resolution | self.rates_hz.index(rate_hz) << 2 | width),
-            (self.enable_register, STATUS_ALMOST_FULL | 0x40),
+            (self.spo2_config_register, self.spo2_hi_res_en | rate << 2 | width),
+            (self.enable_register, STATUS_ALMOST_FULL | self.temp_rdy),
         ]
 
     def led_bytes(self, first_code: int, second_code: int, out: bytearray) -> None:
@@ -98,8 +103,15 @@ class Max30102(Part):
     led_register = 0x0C
     led_size = 2
     currents = tuple(range(256))
-    temperature_start = (0x21, 0x01)
-    temperature_ready = (0x01, 0x02)
+    status_2_register = 0x01
+    enable_2_register = 0x03
+    fifo_config_register = 0x08
+    spo2_config_register = 0x0A
+    temperature_config_register = 0x21
+    temp_en = 0x01
+    die_temp_rdy = 0x02
+    temperature_start = (temperature_config_register, temp_en)
+    temperature_ready = (status_2_register, die_temp_rdy)
     temperature_register = 0x1F
     # With both LEDs on, 3200 a second is out of reach.
     rates_hz = (50, 100, 200, 400, 800, 1000, 1600)
@@ -112,13 +124,15 @@ class Max30102(Part):
             return []
         width = _widest_pulse(rate_hz, (1600, 1000, 800, 400))
         adc_range = self.ranges_na.index(sensor["range_na"])
+        rate = self.rates_hz.index(rate_hz)
+        averaging = self.averages.index(sensor["averaging"])
         almost_full_at_17 = 0x0F
         return [
             (self.mode_register, MODE_RED_AND_IR),
-            (0x08, self.averages.index(sensor["averaging"]) << 5 | almost_full_at_17),
-            (0x0A, adc_range << 5 | self.rates_hz.index(rate_hz) << 2 | width),
+            (self.fifo_config_register, averaging << 5 | almost_full_at_17),
+            (self.spo2_config_register, adc_range << 5 | rate << 2 | width),
             (self.enable_register, STATUS_ALMOST_FULL),
-            (0x03, 0x02),
+            (self.enable_2_register, self.die_temp_rdy),
         ]
 
     def led_bytes(self, first_code: int, second_code: int, out: bytearray) -> None:

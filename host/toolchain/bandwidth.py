@@ -28,7 +28,8 @@ def block_samples(board: Board) -> int:
     has few for its samples.
     """
     if board.family != "avr":
-        return 64
+        # The smaller block takes a poll's samples at the usual rates, and saves heap.
+        return 64 if board.ecg and board.ecg.fs_hz > 400 else 32
     if board.ppg and board.ppg.features:
         return 8
     return 32 if board.ppg and board.ppg.fs_hz >= 400 and not board.ecg else 16

@@ -10,6 +10,13 @@ from .setups import channel_setups, manifest_text
 
 _STEPS_PER_MA = 5
 _LONGEST_POLL_MS = 80
+_BITS_AN_I2C_BYTE = 9
+_LONGEST_BURST_BYTES = 96
+_WIDEST_SAMPLE_BYTES = 2 * max(part.word_bytes for part in PARTS)
+# An ECG sample that is three quarters of a period late counts as a gap.
+_BURST_SHARE_OF_ECG_PERIOD = 0.15
+# An ESP32 rounds a time-out down to whole 10 ms ticks, and the first may be all but over.
+_I2C_PATIENCE_US = 30_000
 _HALF_FIFO_SAMPLES = min(part.depth for part in PARTS) // 2
 
 
@@ -19,6 +26,7 @@ def configure(board: Board) -> dict[str, Any]:
     config: dict[str, Any] = {
         "chip": board.chip,
         "port": board.facts.port,
+        "uart_baud": board.facts.console_baud,
         "channels": setups,
         "block": block_samples(board),
         "poll_ms": _poll_ms(board),
@@ -27,9 +35,18 @@ def configure(board: Board) -> dict[str, Any]:
     if board.ecg:
         config["adc"] = {"pin": board.ecg.pin, "bits": board.adc_bits}
     if ppg := board.ppg:
-        config["i2c"] = {"bus": ppg.i2c_bus, "sda": ppg.sda, "scl": ppg.scl, "hz": ppg.i2c_hz}
+        byte_us = _BITS_AN_I2C_BYTE * 1e6 / ppg.i2c_hz
+        burst_bytes = _burst_bytes(board, byte_us)
+        config["i2c"] = {
+            "bus": ppg.i2c_bus,
+            "sda": ppg.sda,
+            "scl": ppg.scl,
+            "hz": ppg.i2c_hz,
+            "timeout_us": round(burst_bytes * byte_us) + _I2C_PATIENCE_US,
+        }
         config["sensor"] = {
             "fs_hz": ppg.fs_hz,
+            "burst_bytes": burst_bytes,
             "averaging": ppg.averaging,
             "range_na": ppg.range_na,
             "swap_leds": ppg.swap_leds,
@@ -39,6 +56,14 @@ def configure(board: Board) -> dict[str, Any]:
         _check_sensor_rate(board.name, ppg.sensor, config["sensor"])
     check_link(board, setups, config["poll_ms"])
     return config
+
+
+def _burst_bytes(board: Board, byte_us: float) -> int:
+    """Size one read of the FIFO. On an ESP32 the ECG's timer callback waits for its end."""
+    if not board.ecg or board.facts.port != "esp32":
+        return _LONGEST_BURST_BYTES
+    allowed_bytes = int(_BURST_SHARE_OF_ECG_PERIOD * 1e6 / board.ecg.fs_hz / byte_us)
+    return min(max(allowed_bytes, _WIDEST_SAMPLE_BYTES), _LONGEST_BURST_BYTES)
 
 
 def _poll_ms(board: Board) -> int:

@@ -140,8 +140,9 @@ class MicroPythonBoard(SimulatedBoard):
         request, argument, size, buffer_at = words[: layout.RESULT].tolist()
         clock = self.bench.clock
         if self._meter:
-            cycles = self._meter.take() * self._port.cycles_a_wasm_step
-            self._compute(cycles, in_machine_code=request == layout.KERNEL_RAN)
+            port, in_kernel = self._port, request == layout.KERNEL_RAN
+            rate = port.cycles_a_kernel_step if in_kernel else port.cycles_a_wasm_step
+            self._compute(self._meter.take() * rate, in_machine_code=in_kernel)
         if request in _WAITS or request == layout.PAUSE:
             self._booted = True
             self._to_host += self.bench.line.to_host(b"")

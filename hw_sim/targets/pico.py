@@ -14,26 +14,47 @@ _FLASH_ADDRESS = 0x10000000
 # Past the end of a Pico's flash, where the emulator has room to spare.
 _STAGING_OFFSET = 0x800000
 # Importing from littlefs takes the emulator many seconds, so modules are mounted from memory.
+# Like littlefs, this holds no file in the heap.
 _MOUNT = """
 import io, os, sys, uctypes
 
-class Staged:
-    places = {places!r}
+@micropython.viper
+def copy(target: ptr8, address: int, size: int) -> int:
+    source = ptr8(address)
+    for i in range(size):
+        target[i] = source[i]
+    return size
+
+class Staged(io.IOBase):
+    index = uctypes.bytearray_at{index!r}
 
     def mount(self, read_only, make):
         pass
 
     def stat(self, path):
-        if path not in self.places:
+        at = self.index.find((" " + path + "|").encode())
+        if at < 0:
             raise OSError(2)
-        return (0x8000 if self.places[path] else 0x4000,) + (0,) * 9
+        self.at, self.left = [int(self.index[at - n : at - n + 9].decode()) for n in (18, 9)]
+        return (0x8000 if self.at else 0x4000,) + (0,) * 9
 
     def open(self, path, mode):
-        return io.BytesIO(uctypes.bytes_at(*self.places[path]))
+        self.stat(path)
+        return self
+
+    def readinto(self, buffer):
+        size = copy(buffer, self.at, min(len(buffer), self.left))
+        self.at += size
+        self.left -= size
+        return size
+
+    def ioctl(self, request, argument):
+        return 255 if request == {buffer_size_request} else 0
 
 os.mount(Staged(), "/staged")
 sys.path[0] = "/staged"
 """
+_BUFFER_SIZE_REQUEST = 11
 _SAVE_MAIN = """
 import uctypes
 with open("main.py", "wb") as file:
@@ -127,11 +148,14 @@ class PicoBoard(SimulatedBoard):
 
     def _install(self, main: str, modules: Mapping[str, bytes]) -> None:
         chip, console = self._chip, self._chip.console
-        places: dict[str, tuple[int, int] | None] = {}
+        places: dict[str, tuple[int, int]] = {}
         for path, data in modules.items():
-            places |= {f"/{folder}": None for folder in PurePosixPath(path).parents[:-1]}
+            places |= {f"/{folder}": (0, 0) for folder in PurePosixPath(path).parents[:-1]}
             places[f"/{path}"] = self._stage(data)
-        main = (_MOUNT.format(places=places) if modules else "") + main
+        if modules:
+            index = "".join(f"{at:09}{size:09} {path}|" for path, (at, size) in places.items())
+            place = self._stage(index.encode())
+            main = _MOUNT.format(index=place, buffer_size_request=_BUFFER_SIZE_REQUEST) + main
         script = _SAVE_MAIN.format(place=self._stage(main.encode())).encode()
         self._boot_until(lambda: console.connected and chip.mcu.core.waiting)
         console.send(_RAW_REPL + script + _RUN_OR_REBOOT)

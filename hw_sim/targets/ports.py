@@ -24,6 +24,8 @@ class PortTraits:
     i2c_overhead_us: int = 0
     cycles_a_wasm_step: float = 0
     """Computing, charged by the work that the interpreter did. Metering it is slow."""
+    cycles_a_kernel_step: float = 0
+    """The same inside a kernel, which a board runs as machine code."""
     cycles_a_byte_sent: int = 0
     """Computing, charged by the size of each frame. That is enough beside a hard interrupt."""
 
@@ -34,12 +36,17 @@ class PortTraits:
         return max((now_us // tick_us + timeout_us // tick_us) * tick_us, now_us)
 
 
-# The cycles are those of a Cortex-M0+, the slowest of these cores: see benchmarks/pico.py.
+# The cycles are fitted to the emulated Pico, whose core is the simplest of these. Its kernels
+# take 0.05 a step on average; the rest is a margin.
 PORTS = {
-    "rp2": PortTraits(timer_is_scheduled=True, cycles_a_byte_sent=2500),
+    "rp2": PortTraits(timer_is_scheduled=True, cycles_a_byte_sent=2800),
     # The I²C driver is that of MicroPython 1.29. Its overhead is our guess.
     "esp32": PortTraits(
-        timer_is_scheduled=True, rtos_tick_us=10_000, i2c_overhead_us=200, cycles_a_wasm_step=0.2
+        timer_is_scheduled=True,
+        rtos_tick_us=10_000,
+        i2c_overhead_us=200,
+        cycles_a_wasm_step=0.2,
+        cycles_a_kernel_step=0.08,
     ),
     # The Python firmware only stands in for an ATmega's, whose time the avr target counts.
     "avr": PortTraits(),

@@ -8,8 +8,10 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from ...errors import InputError
+from ...hw_sim.targets import interpreter
 from ...link.ports import explain_open_error
 from ...targets.runners.pico import find_image
+from ...toolchain import mpy
 from ...toolchain.avr.toolchain import find_tool
 from ..flashing.usb_ports import usb_ports
 from .findings import Finding
@@ -18,7 +20,8 @@ from .findings import Finding
 def check_tools(needed: Collection[str], image: Path | None) -> list[Finding]:
     """Look for each tool. A missing one is a problem only if one of its jobs is `needed`."""
     tools: list[tuple[str, set[str], Callable[[], object]]] = [
-        ("mpy-cross", {"flash micropython", "pico"}, lambda: _module("mpy_cross", ".")),
+        ("mpy-cross", {"flash micropython", "pico"}, mpy.version),
+        ("wasmtime", {"flash micropython", "flash avr", "micropython", "pico", "avr"}, _wasmtime),
         ("mpremote", {"flash micropython"}, lambda: _module("mpremote", ".")),
         ("avr-gcc", {"flash avr", "avr"}, functools.partial(find_tool, "avr-gcc")),
         ("avrdude", {"flash avr"}, functools.partial(find_tool, "avrdude")),
@@ -49,6 +52,11 @@ def check_ports() -> list[Finding]:
     ]
     absent = "No USB serial port is here; if a board is plugged in, try a cable that carries data."
     return findings or [Finding("port", "note", absent)]
+
+
+def _wasmtime() -> str:
+    interpreter.require()
+    return "installed"
 
 
 def _module(name: str, requirement: str) -> str:

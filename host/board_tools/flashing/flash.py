@@ -9,9 +9,11 @@ from ...boards import Board
 from ...errors import InputError
 from ...targets.serial_board import open_serial
 from ...targets.simulation import SIMULATED
-from ...toolchain.configuration import configure
+from ...toolchain.building import require_fit
 from . import atmega, micropython
+from .recognition import recognise
 from .self_test import self_test
+from .trial_stream import TrialStream, trial_stream
 from .usb_ports import find_port
 
 
@@ -28,24 +30,31 @@ class Flashed:
     samples: int
     bit_exact: bool
     problem: str | None
+    stream: TrialStream | None = None
+    """The real sensors' first seconds; None after a failed self-test."""
 
 
 def flash(
-    board: Board,
+    board: Board | None,
     firmware: Path,
     port: str | None,
     backups: Path,
     progress: Callable[[float, float, str], None],
+    tell: Callable[[str], None] = lambda _: None,
 ) -> Flashed:
-    """Install the firmware, on the port that fits if none is named, and test it."""
-    configure(board)
+    """Install the firmware and test it. A port or a profile that is not named is found."""
     if port in SIMULATED:
         raise InputError(
             f"A simulated target needs no flashing; run dicrotic verify --target {port}."
         )
+    if board is None:
+        port = port or find_port(None)
+        board = recognise(port)
+        tell(f"Found a board for the {board.name} profile on {port}.")
+    require_fit(board, firmware)
     port = port or find_port(board)
     if board.family == "avr":
-        done = atmega.install(board, firmware, port, backups)
+        done = atmega.install(board, firmware, port, backups, tell)
         kept = (done.backup,) if done.backup else ()
         changes = micropython.Changes(done.flash_bytes, kept, done.written)
     else:
@@ -56,11 +65,14 @@ def flash(
         samples, problem = self_test(
             opened, board, lambda done, total: progress(done, total, "self-test")
         )
+        progress(0, 1, "sensors")
+        stream = None if problem else trial_stream(opened, board)
     return Flashed(
         board.name,
         port,
         **changes._asdict(),
         samples=samples,
         bit_exact=problem is None,
-        problem=problem,
+        problem=stream.problem if stream else problem,
+        stream=stream,
     )

@@ -3,13 +3,16 @@
 import base64
 import hashlib
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from ...boards import Board
+from ...boards import CHIPS, Board
 from ...errors import InputError
+from ...toolchain.building import require_fit
 from ...toolchain.bundle import PACKAGE, Bundle, build_bundle
 from .backups import keep_copy
+from .recognition import Found, describe, shipped_profile
 from .repl import Repl, open_repl
 
 Progress = Callable[[float, float], None]
@@ -19,8 +22,6 @@ _MAIN = "main.py"
 _DRAFT = f"{PACKAGE}/draft.tmp"
 _CHUNK_BYTES = 768
 _SPARE_BLOCKS = 8
-# As MicroPython numbers them, in an .mpy header and in `sys.implementation._mpy`.
-_ARCHITECTURE_NUMBERS = {"armv6m": 4, "armv7emsp": 7, "xtensawin": 10, "rv32imc": 11}
 _HELPERS = """
 import binascii, hashlib, os
 
@@ -67,7 +68,11 @@ def install(board: Board, firmware: Path, port: str, backups: Path, progress: Pr
     """
     bundle = build_bundle(board, firmware)
     with open_repl(port, reboot=True) as repl:
-        _check_compatible(repl, board, bundle)
+        try:
+            _check_compatible(describe(repl), board, bundle, firmware, port)
+        except InputError:
+            repl.resume()
+            raise
         repl.run(_HELPERS)
         found = repl.ask(f"survey({_MAIN!r}, survey({PACKAGE!r}, {{}}))")
         present = {path: _Present(*entry) for path, entry in found.items() if entry}
@@ -102,14 +107,30 @@ def _keep_users_files(repl: Repl, stale: dict[str, _Present], backups: Path) -> 
     return tuple(kept)
 
 
-def _check_compatible(repl: Repl, board: Board, bundle: Bundle) -> None:
-    repl.run("import sys")
-    version, platform, loads = repl.ask(
-        "(tuple(sys.implementation.version)[:3], sys.platform,"
-        " getattr(sys.implementation, '_mpy', 0))"
-    )
+def _check_compatible(
+    found: Found, board: Board, bundle: Bundle, firmware: Path, port: str
+) -> None:
+    _check_format(found, bundle)
+    chip = found.chip
+    if not chip or CHIPS[chip].mcu != board.facts.mcu:
+        fitting = shipped_profile(chip, found.title, port)
+        raise InputError(
+            f"The {found.title} on {port} is not the {board.chip} ({bundle.architecture}) of "
+            f"{board.name}, so nothing was changed; use --board {fitting.name}."
+        )
+    if not found.runs(bundle.architecture):
+        raise InputError(
+            f"The MicroPython on this {found.title} does not run {bundle.architecture} code; "
+            "install the usual build from micropython.org (for a Pico 2, the Arm one)."
+        )
+    # A Pico W has fewer pins and less heap than the rp2040 that a profile may name.
+    if chip != board.chip or 0 < found.heap_bytes < bundle.ram_bytes:
+        require_fit(replace(board, chip=chip), firmware, found.heap_bytes)
+
+
+def _check_format(found: Found, bundle: Bundle) -> None:
     header = bundle.files[f"{PACKAGE}/pipeline.mpy"]
-    ours, theirs = (header[1], header[2] & 3), (loads & 0xFF, loads >> 8 & 3)
+    ours, theirs = (header[1], header[2] & 3), (found.mpy & 0xFF, found.mpy >> 8 & 3)
     if ours != theirs:
         remedy = (
             "install a current MicroPython from micropython.org"
@@ -117,13 +138,8 @@ def _check_compatible(repl: Repl, board: Board, bundle: Bundle) -> None:
             else "run pip install --upgrade mpy-cross"
         )
         raise InputError(
-            f"MicroPython {'.'.join(map(str, version))} on the board cannot load the .mpy "
+            f"MicroPython {'.'.join(map(str, found.version))} on the board cannot load the .mpy "
             f"format {ours[0]}.{ours[1]} that mpy-cross writes; {remedy}."
-        )
-    if loads >> 10 & 0xF != _ARCHITECTURE_NUMBERS[bundle.architecture]:
-        raise InputError(
-            f"This {platform} board does not run the {bundle.architecture} code of the "
-            f"{board.chip}; choose the profile of the board you have."
         )
 
 

@@ -22,6 +22,10 @@ _PROMPT = b">>> "
 _LINK_ERRORS = (TransportError, OSError, struct.error, SyntaxError, UnicodeDecodeError)
 
 
+class NoMicroPythonError(InputError):
+    """Nothing on the port gave MicroPython's prompt."""
+
+
 class Repl:
     """A board whose program has been interrupted."""
 
@@ -40,12 +44,16 @@ class Repl:
         """Give a file's content."""
         return bytes(self._transport.fs_readfile(path))
 
+    def resume(self) -> None:
+        """Reboot into whatever program the board has."""
+        self._transport.exit_raw_repl()
+        self._transport.serial.write(_REBOOT)
+        self._transport.read_until(1, b"soft reboot\r\n")
+
     def restart(self) -> None:
         """Reboot into main.py, and wait until the firmware answers."""
         serial = self._transport.serial
-        self._transport.exit_raw_repl()
-        serial.write(_REBOOT)
-        self._transport.read_until(1, b"soft reboot\r\n")
+        self.resume()
         serial.write(bytes([protocol.START_INJECTION]))
         heard, deadline_s = b"", time.monotonic() + _START_PATIENCE_S
         while not heard.endswith((protocol.SYNC, _PROMPT)) and time.monotonic() < deadline_s:
@@ -56,17 +64,15 @@ class Repl:
 
 
 @contextmanager
-def open_repl(port: str, *, reboot: bool) -> Iterator[Repl]:
+def open_repl(port: str, *, reboot: bool, patience_s: float | None = None) -> Iterator[Repl]:
     """Interrupt the board. With `reboot`, its memory is cleared too and main.py is not run."""
-    # Its reasons for a missing, busy or forbidden port are plainer than mpremote's.
-    SerialPort(port).close()
     transport = None
     try:
         # mpremote prints what it did not expect, and stdout belongs to the result.
         with redirect_stdout(io.StringIO()):
-            transport = SerialTransport(port, DEFAULT_BAUD)
+            transport = _open(port)
             transport.serial.timeout = transport.serial.write_timeout = _SILENCE_S
-            _interrupt(transport, port, reboot)
+            _interrupt(transport, port, reboot, patience_s or _SILENCE_S)
             yield Repl(transport)
     except TransportExecError as error:
         cause = error.error_output.strip().rpartition("\n")[2]
@@ -82,13 +88,22 @@ def open_repl(port: str, *, reboot: bool) -> Iterator[Repl]:
             transport.serial.close()
 
 
-def _interrupt(transport: SerialTransport, port: str, reboot: bool) -> None:
+def _open(port: str) -> SerialTransport:
+    try:
+        return SerialTransport(port, DEFAULT_BAUD)
+    except (TransportError, ValueError):
+        # Its reasons for a missing, busy or forbidden port are plainer than mpremote's.
+        SerialPort(port).close()
+        raise
+
+
+def _interrupt(transport: SerialTransport, port: str, reboot: bool, patience_s: float) -> None:
     """Try twice: opening the port resets an ESP32, which then misses the first Ctrl-C."""
     for _ in range(2):
         with suppress(TransportError):
-            transport.enter_raw_repl(soft_reset=reboot, timeout_overall=_SILENCE_S)
+            transport.enter_raw_repl(soft_reset=reboot, timeout_overall=patience_s)
             return
-    raise InputError(
+    raise NoMicroPythonError(
         f"No MicroPython answers on {port}; install it from micropython.org, or choose "
         "another --port."
     )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from serial.tools import list_ports
 
-from ...boards import Board
+from ...boards import CHIPS, Board
 from ...errors import InputError
 
 
@@ -22,10 +22,11 @@ def usb_ports() -> list[UsbPort]:
     return sorted(UsbPort(port.device, port.description, port.vid) for port in found)
 
 
-def find_port(board: Board) -> str:
-    """Give the one port that can be this board. Between several, the user must choose."""
+def find_port(board: Board | None) -> str:
+    """Give the one port that can be this board, or any. Between several, the user must choose."""
     ports = usb_ports()
-    fitting = [port for port in ports if port.vendor in board.facts.usb_ids]
+    chips = [board.facts] if board else CHIPS.values()
+    fitting = [port for port in ports if any(port.vendor in chip.usb_ids for chip in chips)]
     if len(fitting) == 1:
         return fitting[0].device
     if not ports:
@@ -35,4 +36,5 @@ def find_port(board: Board) -> str:
         )
     listed = ", ".join(f"{port.device} ({port.description})" for port in fitting or ports)
     cause = "Several ports" if fitting else "None of these ports"
-    raise InputError(f"{cause} may be the {board.name}: {listed}; choose one with --port.")
+    name = board.name if board else "board"
+    raise InputError(f"{cause} may be the {name}: {listed}; choose one with --port.")

@@ -100,7 +100,7 @@ def _sensors(board: Board, config: dict[str, Any]) -> Defines:
     table = (_braced(f".{name} = {_braced(value)}" for name, value in row.items()) for row in rows)
     coarse = min(PARTS, key=lambda part: len(part.currents))
     return {
-        **_numbers(parts, skip="ADDRESS"),
+        **_numbers(parts, skip=("ADDRESS", "STATUS")),
         "SENSOR_ADDRESS": parts.ADDRESS,
         "PPG_PERIOD_US": round(1e6 / sensor["fs_hz"]),
         "SWAP_LEDS": sensor["swap_leds"],
@@ -143,8 +143,8 @@ def _wire_format() -> Defines:
     }
 
 
-def _numbers(module: ModuleType, skip: str = "") -> Defines:
-    names = (name for name in vars(module) if name.isupper() and name != skip)
+def _numbers(module: ModuleType, skip: tuple[str, ...] = ()) -> Defines:
+    names = (name for name in vars(module) if name.isupper() and name not in skip)
     return {name: value for name in names if isinstance(value := getattr(module, name), int)}
 
 

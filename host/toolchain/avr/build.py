@@ -15,9 +15,10 @@ from .stack import deepest_stack_bytes
 from .stages import plan_chains
 from .toolchain import SIZE_FLAGS, c_layer, read_sources, run_tool, write_files
 
-# The flash is what a 512-byte bootloader leaves.
-FLASH_BYTES = {"atmega8": 7680, "atmega328p": 32256}
-RAM_BYTES = {"atmega8": 1024, "atmega328p": 2048}
+_OPTIBOOT_BYTES = 512
+ARDUINO_ATMEGA8_BOOTLOADER_BAUD, _ARDUINO_ATMEGA8_BOOTLOADER_BYTES = 19_200, 1024
+# A Nano's fuses set this much aside even for Optiboot, and it cannot be told from an Uno.
+_NANO_BOOT_SECTION_BYTES = 2048
 
 _WHOLE_PROGRAM_FLAGS = ("-flto", "-flto-partition=one", "-mrelax", "-fno-common", "-save-temps")
 # Too large a program must still link, so that we can say how large it is.
@@ -63,16 +64,25 @@ def build_image(board: Board, firmware: Path, chip: str | None = None) -> Image:
     return _compile(sources, chip or board.chip, board.cpu_hz)
 
 
+def program_room_bytes(board: Board) -> int:
+    """Give the flash below the bootloader that the profile implies."""
+    if board.chip != "atmega8":
+        return board.facts.flash_bytes - _NANO_BOOT_SECTION_BYTES
+    arduinos = board.link.bootloader_baud == ARDUINO_ATMEGA8_BOOTLOADER_BAUD
+    taken = _ARDUINO_ATMEGA8_BOOTLOADER_BYTES if arduinos else _OPTIBOOT_BYTES
+    return board.facts.flash_bytes - taken
+
+
 def check_fits(board: Board, image: Image) -> None:
     """Refuse an image that the chip itself cannot hold, whatever the budget."""
     for what, needed, held in (
-        ("flash", image.flash_bytes, FLASH_BYTES[board.chip]),
-        ("RAM", image.ram_bytes, RAM_BYTES[board.chip]),
+        ("flash", image.flash_bytes, program_room_bytes(board)),
+        ("RAM", image.ram_bytes, board.facts.ram_bytes),
     ):
         if needed > held:
             raise InputError(
                 f"{board.name} needs {needed} bytes of {what} and an {board.chip} has {held} "
-                "to spare; drop a feature or a channel from the profile."
+                "to spare beside its bootloader; drop a feature or a channel from the profile."
             )
 
 

@@ -1,6 +1,8 @@
 # mypy: ignore-errors
 """Stands in for both `sys` and `select`: the console, and polling it."""
 
+import sys
+
 from uctypes import addressof
 
 from . import layout
@@ -37,5 +39,6 @@ class _Poller:
         return _READY if words[layout.INPUT_SIZE] else ()
 
 
+modules = sys.modules
 stdin = stdout = _Console()
 poll = _Poller

@@ -33,10 +33,12 @@ def build(
     """Build a board's firmware, and check its size against the profile's budget."""
     from ....atomic import atomic_path
     from ....toolchain.avr.arduino import arduino_library
-    from ....toolchain.building import build_firmware
+    from ....toolchain.building import SPARE_HEAP_SHARE, build_firmware
+    from ....toolchain.pins import check_pins
     from ....toolchain.sources import firmware_folder, load_board
 
     profile, folder = load_board(board), firmware_folder(firmware)
+    check_pins(profile)
     if library:
         texts = arduino_library(profile, folder)
         _write_folder(library, {path: text.encode() for path, text in texts.items()}, force)
@@ -50,13 +52,18 @@ def build(
             _write_folder(output, result.product, force)
         warn(f"Wrote {output}.")
     if as_json:
-        shown = {name: value for name, value in vars(result).items() if name != "product"}
-        print_json(shown | {"within_budget": not result.problem})
+        shown = {
+            name: value for name, value in vars(result).items() if name not in ("product", "remedy")
+        }
+        print_json(shown | {"within_budget": not result.problem, "problem": result.problem})
     else:
         _show(result)
     if result.problem:
         warn(result.problem)
         raise typer.Exit(1)
+    spare = 1 - result.ram_bytes / profile.facts.ram_bytes
+    if profile.family == "micropython" and spare < SPARE_HEAP_SHARE:
+        warn(f"Only {spare:.0%} of the usual heap is spare; if it does not start, drop a feature.")
 
 
 def _show(result: "Build") -> None:
