@@ -162,7 +162,7 @@ CHIPS = {
         adc_usable_mv=(0, 2500),
         usb_ids=_ESPRESSIF_USB + _BRIDGES,
         own_usb=True,
-        ram_bytes=190_000,
+        ram_bytes=178_000,
     ),
     "atmega328p": _ATMEGA328P,
     "atmega8": replace(

@@ -10,7 +10,7 @@
 #define STATUS_REGISTER 0
 /* From the write pointer on, both parts have these registers in this order. */
 enum { WRITE_POINTER, OVERFLOW_COUNTER, READ_POINTER, FIFO_DATA };
-#define DEADLINE_MS 50
+#define DEADLINE_MS 100
 
 static const part_t PARTS[] PROGMEM = PART_TABLE;
 
@@ -46,9 +46,8 @@ static uint8_t configure(void)
         return RATE_UNSUPPORTED;
     }
     twi_write(part.mode_register, MODE_RESET);
-    if (!wait_for(part.mode_register, MODE_RESET, 0)) {
-        return SETTINGS_REFUSED;
-    }
+    /* If the bit never clears, the read-back below decides whether the part works. */
+    wait_for(part.mode_register, MODE_RESET, 0);
     for (const uint8_t *setting = part.settings; setting[0]; setting += 2) {
         twi_write(setting[0], setting[1]);
     }

@@ -2,6 +2,8 @@
 
 import contextlib
 import errno
+import os
+import re
 import time
 from typing import Protocol
 
@@ -15,6 +17,9 @@ _READ_TRIES = 12
 _WRITE_TIMEOUT_S = 1
 _REOPEN_EVERY_S = 0.25
 _READ_BYTES = 16_384
+_SILICON_LABS = 0x10C4
+# On Windows pyserial keeps only the text of the error that it met.
+_WINDOWS_ERROR = re.compile(r"(FileNotFound|Permission)Error\(")
 
 
 class Port(Protocol):
@@ -77,18 +82,48 @@ class SerialPort:
     def close(self) -> None:
         if self._serial is not None:
             with contextlib.suppress(OSError):
+                if os.name == "nt":
+                    # Windows would drop DTR first, which resets an ESP32.
+                    self._serial.rts = False
+            with contextlib.suppress(OSError):
                 self._serial.close()
             self._serial = None
 
     def _open(self) -> serial.Serial:
-        return serial.serial_for_url(
-            self._url, self._baud, timeout=0, write_timeout=_WRITE_TIMEOUT_S, exclusive=True
+        port = serial.serial_for_url(
+            self._url,
+            self._baud,
+            timeout=0,
+            write_timeout=_WRITE_TIMEOUT_S,
+            exclusive=True,
+            do_not_open=True,
         )
+        if os.name == "nt" and _is_cp210x(self._url):
+            # Its Windows driver may raise RTS before DTR, which resets an ESP32.
+            port.dtr = port.rts = False
+            port.open()
+            port.dtr = True
+            port.rts = True
+        else:
+            port.open()
+        return port
+
+
+def _is_cp210x(device: str) -> bool:
+    from serial.tools import list_ports
+
+    return any(
+        port.device.upper() == device.upper() and port.vid == _SILICON_LABS
+        for port in list_ports.comports()
+    )
 
 
 def explain_open_error(url: str, error: Exception) -> str:
     """Say in plain words why a port did not open."""
     code = getattr(error, "errno", None)
+    if code is None and (met := _WINDOWS_ERROR.search(str(error))):
+        # Windows has no permissions on ports, and denies access to one that is in use.
+        code = errno.EBUSY if met[1] == "Permission" else errno.ENOENT
     if code == errno.ENOENT:
         return f"There is no port {url}; check the cable, or list ports with dicrotic doctor."
     if code in (errno.EACCES, errno.EPERM):

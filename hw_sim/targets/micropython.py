@@ -71,6 +71,7 @@ class MicroPythonBoard(SimulatedBoard):
         interpreter.require()
         super().__init__(bench)
         self._chip = chip = CHIPS[config["chip"]]
+        bench.adc.connect(chip)
         self._port = port = PORTS[chip.port]
         self._meter = interpreter.Meter() if port.cycles_a_wasm_step else None
         self._uart = Uart(chip.console_baud, port.rtos_tick_us) if chip.console_baud else None

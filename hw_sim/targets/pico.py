@@ -25,23 +25,7 @@ def copy(target: ptr8, address: int, size: int) -> int:
         target[i] = source[i]
     return size
 
-class Staged(io.IOBase):
-    index = uctypes.bytearray_at{index!r}
-
-    def mount(self, read_only, make):
-        pass
-
-    def stat(self, path):
-        at = self.index.find((" " + path + "|").encode())
-        if at < 0:
-            raise OSError(2)
-        self.at, self.left = [int(self.index[at - n : at - n + 9].decode()) for n in (18, 9)]
-        return (0x8000 if self.at else 0x4000,) + (0,) * 9
-
-    def open(self, path, mode):
-        self.stat(path)
-        return self
-
+class File(io.IOBase):
     def readinto(self, buffer):
         size = copy(buffer, self.at, min(len(buffer), self.left))
         self.at += size
@@ -50,6 +34,25 @@ class Staged(io.IOBase):
 
     def ioctl(self, request, argument):
         return 255 if request == {buffer_size_request} else 0
+
+class Staged:
+    index = uctypes.bytearray_at{index!r}
+    file = File()
+
+    def mount(self, read_only, make):
+        pass
+
+    def stat(self, path):
+        at = self.index.find((" " + path + "|").encode())
+        if at < 0:
+            raise OSError(2)
+        self.file.at = int(self.index[at - 18 : at - 9].decode())
+        self.file.left = int(self.index[at - 9 : at].decode())
+        return (0x8000 if self.file.at else 0x4000,) + (0,) * 9
+
+    def open(self, path, mode):
+        self.stat(path)
+        return self.file
 
 os.mount(Staged(), "/staged")
 sys.path[0] = "/staged"

@@ -52,9 +52,9 @@ class Found(NamedTuple):
     def chip(self) -> str | None:
         """Give its key in the table of chips, if it has one."""
         if not self.machine:
-            fitting = (name for name, chip in CHIPS.items() if chip.port == self.platform)
-            own = (name for name in fitting if CHIPS[name].architecture == self._architecture)
-            return next(own, None)
+            ported = [name for name, chip in CHIPS.items() if chip.port == self.platform]
+            own = [name for name in ported if CHIPS[name].architecture == self._architecture]
+            return next(iter(own + ported), None)
         board_name, _, mcu = self.machine.lower().rpartition(" with ")
         named = re.match(r"rp2040|rp2350|esp32(?:[schp][1-9])?", mcu.replace("-", ""))
         if not named or named[0] not in CHIPS:
