@@ -23,7 +23,7 @@ static void run(uint8_t channel, sample_t mask, uint8_t width)
     }
     injection_clear();
     if (count) {
-        block_t block = {samples, channel == PPG ? count : 0, count, FORMAT(0, width), UNTIMED, 0};
+        block_t block = {channel == PPG ? count : 0, count, FORMAT(0, width), UNTIMED, 0};
         pipeline_run(channel, &block);
     }
 }

@@ -1,5 +1,6 @@
 #include "leds.h"
 
+#include "chains.h"
 #include "max3010x.h"
 #include "twi.h"
 
@@ -81,7 +82,8 @@ bool leds_steer(void)
 {
     bool changed = false;
     for (uint8_t i = 0; STEERS_LEDS && i < event_count; i++) {
-        for (uint8_t led = IR; events[i].kind == EVENT_LED_CURRENT && led <= RED; led++) {
+        uint8_t kind = chain_reports(PPG, events[i].stage);
+        for (uint8_t led = IR; kind == EVENT_LED_CURRENT && led <= RED; led++) {
             uint8_t current = scaled(led, events[i].word >> 8 * led);
             changed |= current != sensor.currents[led];
             sensor.currents[led] = current;

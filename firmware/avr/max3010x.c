@@ -16,6 +16,8 @@ static const part_t PARTS[] PROGMEM = PART_TABLE;
 
 part_t part;
 sensor_status_t sensor;
+/* The enable register, at the last look at the pointers. */
+static uint8_t enabled;
 
 static bool wait_for(uint8_t address, uint8_t mask, uint8_t wanted)
 {
@@ -94,25 +96,12 @@ void sensor_flush(void)
     twi_read(STATUS_REGISTER);
 }
 
-static void read_fifo(uint8_t count)
-{
-    twi_begin_read(part.pointers_register + FIFO_DATA, 2 * part.word_bytes * count);
-    uint8_t lane = part.first_lane;
-    for (uint8_t i = 0; i < 2 * count; i++, lane ^= RED_LANE) {
-        __uint24 word = 0;
-        for (uint8_t size = part.word_bytes; size; size--) {
-            word = word << 8 | twi_next();
-        }
-        samples[lane + i / 2] = (part.word_bytes == 2 ? word << 2 : word) & 0x3FFFF;
-    }
-}
-
-int8_t sensor_read(void)
+int8_t sensor_waiting(void)
 {
     /* One read gives the status, the enables and the pointers. */
     twi_begin_read(STATUS_REGISTER, part.pointers_register + FIFO_DATA);
     uint8_t status = twi_next();
-    uint8_t enabled = 0;
+    enabled = 0;
     for (uint8_t address = STATUS_REGISTER + 1; address < part.pointers_register; address++) {
         uint8_t value = twi_next();
         if (address == part.enable_register) {
@@ -129,9 +118,20 @@ int8_t sensor_read(void)
     if (!count && (lost || status & STATUS_ALMOST_FULL)) {
         count = part.depth;
     }
-    if (count) {
-        read_fifo(count);
+    return count;
+}
+
+bool sensor_read(uint8_t count)
+{
+    twi_begin_read(part.pointers_register + FIFO_DATA, 2 * part.word_bytes * count);
+    uint8_t lane = part.first_lane;
+    for (uint8_t i = 0; i < 2 * count; i++, lane ^= RED_LANE) {
+        __uint24 word = 0;
+        for (uint8_t size = part.word_bytes; size; size--) {
+            word = word << 8 | twi_next();
+        }
+        samples[lane + i / 2] = (part.word_bytes == 2 ? word << 2 : word) & 0x3FFFF;
     }
     /* A part that browns out or comes loose during a read gives junk and no bus error. */
-    return twi_read(part.enable_register) == enabled ? count : SETTINGS_LOST;
+    return twi_read(part.enable_register) == enabled && !twi_failed;
 }

@@ -40,9 +40,9 @@ extern part_t part;
 extern sensor_status_t sensor;
 
 /* The IR lane starts `samples`, and the red lane lies this far on. */
-#define RED_LANE DEEPEST_FIFO
+#define RED_LANE BLOCK_SAMPLES
 
-/* What sensor_read gives when the part has lost its settings, and with them its samples. */
+/* What sensor_waiting gives when the part has lost its settings, and with them its samples. */
 #define SETTINGS_LOST (-1)
 
 /* Identify, reset and configure the part. Give SENSOR_OK or what is wrong. */
@@ -52,7 +52,10 @@ void sensor_shut_down(void);
 /* Empty the FIFO, then clear the flags that spoke of its old contents. */
 void sensor_flush(void);
 
-/* Drain the FIFO into `samples`, as 18 bits left-justified. Give the count, or SETTINGS_LOST. */
-int8_t sensor_read(void);
+/* Give the count of samples in the FIFO, or SETTINGS_LOST. */
+int8_t sensor_waiting(void);
+
+/* Move up to BLOCK_SAMPLES into `samples`, as 18 bits left-justified. Say whether they are sound. */
+bool sensor_read(uint8_t count);
 
 #endif

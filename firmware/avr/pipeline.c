@@ -61,10 +61,9 @@ static void trace(uint8_t channel, uint8_t stage, int32_t output)
 static void take_output(uint8_t channel, uint8_t stage, uint8_t offset, int32_t output)
 {
     digest(&pipeline_of(channel)->digests[stage], output);
-    uint8_t kind = chain_reports(channel, stage);
     /* Only a kernel that gives more outputs than its stage says could fill the list. */
-    if (kind && output && event_count < MOST_EVENTS) {
-        events[event_count++] = (event_t){kind, offset, output, stage};
+    if (output && chain_reports(channel, stage) && event_count < MOST_EVENTS) {
+        events[event_count++] = (event_t){stage, offset, output};
     }
     if (tracing) {
         trace(channel, stage, output);
@@ -77,7 +76,7 @@ static void run_stages(uint8_t channel, const block_t *block)
     int32_t outputs[MOST_STAGES];
     event_count = 0;
     for (uint8_t offset = 0; offset < block->count; offset++) {
-        const sample_t *sample = block->samples + offset;
+        const sample_t *sample = samples + offset;
         uint16_t given = chain_step(channel, sample[0], sample[block->lane_gap], outputs);
         for (uint8_t stage = 0; given; stage++, given >>= 1) {
             if (given & 1) {
@@ -102,7 +101,7 @@ static void send(uint8_t channel, const block_t *block)
     frame_put(stages);
     frame_put_number(pipeline_index(channel), 4);
     frame_put_number(block->clock_us & CLOCK_MASK, 4);
-    for (const sample_t *lane = block->samples; lanes; lanes--, lane += block->lane_gap) {
+    for (const sample_t *lane = samples; lanes; lanes--, lane += block->lane_gap) {
         for (uint8_t i = 0; i < block->count; i++) {
             frame_put_number(lane[i] >> (block->format >> 4), width);
         }
@@ -111,7 +110,8 @@ static void send(uint8_t channel, const block_t *block)
     for (uint8_t stage = 0; stage < stages; stage++) {
         for (uint8_t i = 0; i < event_count; i++) {
             if (events[i].stage == stage) {
-                frame_put_bytes(&events[i], EVENT_BYTES);
+                frame_put(chain_reports(channel, stage));
+                frame_put_bytes(&events[i].offset, EVENT_BYTES - 1);
             }
         }
     }

@@ -12,8 +12,8 @@ typedef __uint24 sample_t;
 /* Samples go out over 2**shift, in `width` bytes. */
 #define FORMAT(shift, width) ((shift) << 4 | (width))
 
+/* A block at the start of `samples`. */
 typedef struct {
-    const sample_t *samples;
     /* How far a second lane lies after the first. */
     uint8_t lane_gap;
     uint8_t count;
@@ -24,10 +24,9 @@ typedef struct {
 } block_t;
 
 typedef struct {
-    uint8_t kind;
+    uint8_t stage;
     uint8_t offset;
     int32_t word;
-    uint8_t stage;
 } event_t;
 
 /* Only one block is in hand at a time, so the channels share these. */

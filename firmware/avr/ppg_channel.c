@@ -32,7 +32,7 @@ void ppg_stop(void)
 }
 
 /* The overflow counter saturates, so size a gap by the clock. Do it often, as the clock wraps. */
-static void count_lost(uint8_t delivered)
+static void count_lost(void)
 {
     uint32_t now_us = clock_us();
     uint32_t until_us = settled_us;
@@ -43,7 +43,7 @@ static void count_lost(uint8_t delivered)
     }
     settled_us = begun ? until_us : now_us;
     if (begun) {
-        pipeline_skip(PPG, lost > delivered ? lost - delivered : 1);
+        pipeline_skip(PPG, lost ? lost : 1);
     }
 }
 
@@ -56,23 +56,13 @@ static void send_bare(uint8_t count)
     }
 }
 
-/* Say whether an LED current changed. Only the last block ends at the look at the FIFO. */
-static bool send_blocks(uint8_t count, uint32_t looked_us, bool overflowed)
+/* Say whether an LED current changed. */
+static bool send_block(uint8_t count, uint32_t looked_us, bool timed)
 {
-    bool changed = false;
-    block_t block = {samples, RED_LANE, 0, FORMAT(0, 3), 0, looked_us};
-    if (part.word_bytes == 2) {
-        block.format = FORMAT(2, 2);
-    }
-    do {
-        block.count = BLOCK_SAMPLES < DEEPEST_FIFO && count > BLOCK_SAMPLES ? BLOCK_SAMPLES : count;
-        count -= block.count;
-        block.flags = overflowed || count ? UNTIMED : 0;
-        pipeline_run(PPG, &block);
-        changed |= leds_steer();
-        block.samples += BLOCK_SAMPLES;
-    } while (count);
-    return changed;
+    uint8_t format = part.word_bytes == 2 ? FORMAT(2, 2) : FORMAT(0, 3);
+    block_t block = {RED_LANE, count, format, timed ? 0 : UNTIMED, looked_us};
+    pipeline_run(PPG, &block);
+    return leds_steer();
 }
 
 static void connect(void)
@@ -81,40 +71,52 @@ static void connect(void)
     if (sensor.state == SENSOR_OK) {
         sensor_flush();
     }
-    count_lost(0);
+    count_lost();
     begun |= sensor.state == SENSOR_OK;
 }
 
-/* Say whether an LED current changed. */
+/* Read a block at a time, as RAM has no room for a whole FIFO. Say whether an LED changed. */
 static bool drain(bool bare)
 {
     uint32_t looked_us = clock_us();
-    int8_t count = sensor_read();
+    int8_t left = sensor_waiting();
     if (twi_failed) {
         return false;
     }
-    if (count <= 0) {
+    if (left <= 0) {
         /* A part that answers but has stopped sampling needs a reset too. */
-        if (count == SETTINGS_LOST || (int32_t)(looked_us - settled_us) > LONGEST_SILENCE_US) {
+        if (left == SETTINGS_LOST || (int32_t)(looked_us - settled_us) > LONGEST_SILENCE_US) {
             connect();
         }
         return false;
     }
-    /*
-     * Popping clears the overflow counter, so a loss since the pointers were read leaves no trace.
-     * Assume one whenever there was time for it.
-     */
-    uint8_t room = part.depth - count;
-    bool overflowed = clock_us() - looked_us >= (uint32_t)room * SHORTEST_PERIOD_US;
-    bool changed = false;
-    if (bare) {
-        send_bare(count);
-    } else {
-        changed = send_blocks(count, looked_us, overflowed);
-    }
+    bool changed = false, overflowed = false;
+    do {
+        uint8_t count = BLOCK_SAMPLES < DEEPEST_FIFO && left > BLOCK_SAMPLES ? BLOCK_SAMPLES : left;
+        if (!sensor_read(count)) {
+            if (!twi_failed) {
+                connect();
+            }
+            return changed;
+        }
+        /*
+         * Popping clears the overflow counter, so a loss since the pointers were read leaves no
+         * trace. Assume one whenever there was time for it.
+         */
+        uint8_t room = part.depth - left;
+        overflowed = clock_us() - looked_us >= (uint32_t)room * SHORTEST_PERIOD_US || overflowed;
+        left -= count;
+        settled_us += (uint32_t)count * PPG_PERIOD_US;
+        if (bare) {
+            send_bare(count);
+        } else {
+            /* Only the last block ends at the look at the FIFO. */
+            changed |= send_block(count, looked_us, !overflowed && !left);
+        }
+    } while (BLOCK_SAMPLES < DEEPEST_FIFO && left);
     if (overflowed) {
         sensor_flush();
-        count_lost(count);
+        count_lost();
     } else {
         settled_us = looked_us;
     }

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...firmware import events, protocol
 from ...firmware.drivers import parts
 from ...firmware.drivers.parts import PARTS, Part, nearest_code
-from ..bandwidth import poll_ticks, tick_us
+from ..bandwidth import block_samples, poll_ticks, tick_us
 from .stages import Chains
 from .translator.text import c_number
 
@@ -86,7 +86,7 @@ def _chains(chains: Chains, block: int) -> Defines:
         **{f"HAS_{name.upper()}": name in chains for name in protocol.CHANNELS},
         "CHANNEL_COUNT": len(chains),
         "BLOCK_SAMPLES": block,
-        "SHARED_SAMPLES": 2 * _DEEPEST_FIFO if "ppg" in chains else block,
+        "SHARED_SAMPLES": 2 * block if "ppg" in chains else block,
         "MOST_STAGES": max(map(len, reports)),
         "MOST_EVENTS": max(most_events, 1),
         "REPORTS_TABLE": _braced(map(_braced, reports)),
@@ -127,7 +127,7 @@ def _part_fields(board: Board, part: Part, sensor: dict[str, Any]) -> dict[str, 
         *("temperature_start", "temperature_ready", "temperature_register"),
     )
     return {name: getattr(part, name) for name in copied} | {
-        "first_lane": _DEEPEST_FIFO * (part.red_first != sensor["swap_leds"]),
+        "first_lane": block_samples(board) * (part.red_first != sensor["swap_leds"]),
         "poll_ticks": poll_ticks(board, part),
         "currents": [part.currents[code] for code in codes],
         "settings": [byte for setting in settings for byte in setting] or [0],
