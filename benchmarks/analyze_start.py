@@ -14,10 +14,12 @@ from pathlib import Path
 import numpy as np
 
 
-def cost_s(*arguments: str) -> tuple[float, float]:
+def cost_s(arguments: tuple[str, ...], folder: str) -> tuple[float, float]:
     """Run Python, and give the wall time and the CPU time. Windows reports no CPU time."""
+    # Both sides run from bytecode, as installed packages do.
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
     before, started = os.times(), time.perf_counter()
-    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
     wall_s, after = time.perf_counter() - started, os.times()
     used_s = after.children_user + after.children_system
     return wall_s, used_s - before.children_user - before.children_system
@@ -33,7 +35,8 @@ def main() -> None:
         noise_ms = np.random.default_rng(0).normal(0, 15, 300)
         np.savetxt(path, 800 + 40 * np.sin(1.3 * np.arange(300)) + noise_ms, "%d")
         commands = (("-c", "import numpy"), ("-m", "dicrotic", "analyze", str(path)))
-        best = np.min([[cost_s(*each) for each in commands] for _ in range(repeats)], axis=0)
+        costs = [[cost_s(each, folder) for each in commands] for _ in range(1 + repeats)]
+    best = np.min(costs[1:], axis=0)
     for name, (numpy_s, analyze_s) in zip(("Wall", "CPU"), best.T, strict=True):
         if numpy_s:
             ratio = analyze_s / numpy_s

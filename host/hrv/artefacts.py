@@ -8,6 +8,7 @@ cannot raise it above themselves.
 import numpy as np
 
 from ..arrays import Flags, Floats
+from .series_loops import running_rank
 
 LEVEL_BEATS = 15
 SPREAD_BEATS = 91
@@ -69,10 +70,10 @@ def _judge(
 
 
 def _in_bigeminy(drop: Floats, rebound: Floats) -> Flags:
-    from scipy.ndimage import binary_opening
-
     turns = (drop * rebound > 0) & (np.minimum(np.abs(drop), np.abs(rebound)) > ALTERNATING_STEP)
-    return binary_opening(turns, np.ones(ALTERNATING_STEPS - 1)) & (drop > 0)
+    row = np.ones(ALTERNATING_STEPS - 1)
+    ends_a_row = np.convolve(turns, row) == len(row)
+    return (np.convolve(ends_a_row, row, "valid") > 0) & (drop > 0)
 
 
 def _in_couplet(drop: Floats, offset: Floats, rebound: Floats, jump: Floats) -> Flags:
@@ -104,6 +105,5 @@ def _with_next(flags: Flags) -> Flags:
 
 
 def _running(values: Floats, length: int, percentile: int) -> Floats:
-    from scipy.ndimage import percentile_filter
-
-    return percentile_filter(values, percentile, min(length, len(values) - 1) | 1, mode="mirror")
+    width = min(length, len(values) - 1) | 1
+    return running_rank(np.pad(values, width // 2, "reflect"), width, width * percentile // 100)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats
-from .template_pairs import count_pairs
+from .series_loops import count_pairs
 
 TOLERANCE_SDS = 0.2
 # The pairs cost the square of the runs, so past about two days only every nth run is compared.

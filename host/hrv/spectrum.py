@@ -13,6 +13,7 @@ from ..arrays import Floats
 from ..display import Axes, Plottable
 from ..errors import InputError
 from .series_checks import as_series, as_times
+from .spline import cubic_spline
 
 # The unbroken time that each band needs: 5, 2 and 1 min, less a sixth for the beats at the ends.
 SHORTEST_RUN_S = {"vlf": 250.0, "lf": 100.0, "hf": 50.0}
@@ -132,14 +133,11 @@ def _resampled_runs(times_s: Floats, values: Floats, settings: SpectrumSettings)
 
 
 def _resampled(times_s: Floats, values: Floats, hole_follows: np.ndarray, rate_hz: float) -> Floats:
-    from scipy.interpolate import CubicSpline
-
     grid_s = np.arange(times_s[0], times_s[-1], 1 / rate_hz)
     # A spline swings wide inside a hole, which would add power that was never there.
     in_hole = hole_follows[np.searchsorted(times_s[1:-1], grid_s, side="right")]
-    return np.where(
-        in_hole, np.interp(grid_s, times_s, values), CubicSpline(times_s, values)(grid_s)
-    )
+    straight = np.interp(grid_s, times_s, values)
+    return np.where(in_hole, straight, cubic_spline(times_s, values, grid_s))
 
 
 def _transform_length(settings: SpectrumSettings) -> int:

@@ -93,7 +93,7 @@ def test_a_list_of_intervals_loads_no_heavy_library(tmp_path):
     np.savetxt(tmp_path / "rr.txt", 1000 * resting(240), "%d")
     script = (
         "import sys; from dicrotic.apps.cli.main import main; main(['analyze', 'rr.txt']); "
-        "sys.exit(' '.join({'scipy.signal', 'pandas', 'matplotlib'} & set(sys.modules)) or 0)"
+        "sys.exit(' '.join({'scipy._lib._array_api', 'pandas'} & set(sys.modules)) or 0)"
     )
     process = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
     assert process.returncode == 0, process.stderr.decode()

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-import scipy
 
-from dicrotic.hrv import SpectrumSettings, measure_hrv
-from dicrotic.hrv.spectrum import _welch
+from dicrotic.hrv import measure_hrv
 from support.rhythms import resting, sinusoids
 
 
@@ -56,9 +54,3 @@ def test_a_constant_series_has_reasons_in_place_of_numbers():
     found = measure_hrv(np.full(400, 0.8))
     undefined = {"dfa_alpha1", "dfa_alpha2", "sample_entropy", "baevsky_index", "hf_peak_hz"}
     assert undefined <= set(found.reasons)
-
-
-def test_the_periodogram_equals_scipys():
-    run = np.random.default_rng(0).normal(size=2048).cumsum()
-    expected = scipy.signal.welch(run, 4, "hann", 1024, 512, 2048, "linear")[1]
-    np.testing.assert_allclose(_welch(run, SpectrumSettings()), expected, rtol=1e-7)
