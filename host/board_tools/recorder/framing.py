@@ -10,6 +10,8 @@ from ...firmware import protocol
 from ...link.decoder import Received
 from ...link.frames import BLOCK_HEADER, encode, parse
 
+RATES_HZ = (10, 4000)
+"""What a source without frames may run at."""
 _MOST_SAMPLES = 255
 
 

@@ -12,11 +12,11 @@ from ...link.decoder import Decoder, Received
 from ...link.frames import Hello, HostTime, encode_host_time
 from ...link.ports import Port
 from ...link.session import NoHelloError, Session, explain_silence
+from .framing import RATES_HZ
 from .meter import Meter, Progress
 from .sources import Format, Source, open_source
 
 _PATIENCE_S = 6.0
-_SILENCE_S = 1.5
 _SHOW_EVERY_S = 1.0
 
 
@@ -36,23 +36,24 @@ def record(
     """Record for `seconds` or until Ctrl-C. The file is made only once the board has answered."""
     if seconds is not None and not 0 < seconds < math.inf:
         raise InputError(f"--seconds must be more than 0, not {seconds:g}.")
-    if fs_hz is not None and not 25 <= fs_hz <= 1000:
-        raise InputError(f"--fs must lie between 25 and 1000 Hz, not {fs_hz:g}.")
+    if fs_hz is not None and not RATES_HZ[0] <= fs_hz <= RATES_HZ[1]:
+        raise InputError(
+            f"--fs must lie between {RATES_HZ[0]} and {RATES_HZ[1]} Hz, not {fs_hz:g}."
+        )
     check_writable(Path(path), force)
     source = open_source(port, speaks, fs_hz, columns, signal)
-    meter = Meter()
+    notes = tuple(getattr(source, "notes", ()))
     with ExitStack() as stack:
         stack.callback(source.stop)
         began_s, received = _first_answer(port, source)
+        meter = Meter(began_s, seconds or math.inf)
         writer = stack.enter_context(CaptureWriter(Path(path), source_name, force))
-        heard_s = shown_s = now_s = port.elapsed_s()
+        shown_s = now_s = port.elapsed_s()
         with suppress(KeyboardInterrupt):
             while True:
                 writer.write(b"".join(raw for _, raw in received))
-                for frame, _ in received:
-                    meter.add(frame)
-                    heard_s = heard_s if isinstance(frame, HostTime) else now_s
-                if seconds and meter.length_s(now_s - began_s) >= seconds:
+                meter.add((frame for frame, _ in received), now_s)
+                if meter.is_done:
                     break
                 received = []
                 if now_s - shown_s >= _SHOW_EVERY_S:
@@ -60,10 +61,10 @@ def record(
                     if not isinstance(source, Session):
                         received.append(_time_mark(now_s))
                     if show:
-                        show(meter.progress(now_s - began_s, now_s - heard_s > _SILENCE_S))
+                        show(meter.progress(notes, ended=False))
                 received += source.poll()
                 now_s = port.elapsed_s()
-    return meter.progress(now_s - began_s, now_s - heard_s > _SILENCE_S)
+    return meter.progress(notes, ended=True)
 
 
 def _first_answer(port: Port, source: Source) -> tuple[float, list[Received]]:

@@ -1,29 +1,24 @@
-"""A sketch that prints a line of numbers for each sample."""
-
-import math
+"""A sketch that prints its samples as lines of text."""
 
 import numpy as np
 
+from ...arrays import Floats
 from ...errors import InputError
 from ...link.decoder import Received
 from ...link.ports import Port
-from .framing import Framer
-from .lines import Line, LineSplitter, column_roles, usual_labels
+from .framing import RATES_HZ, Framer
+from .lines import LineSplitter
+from .pacing import Pacer, Stretch
+from .survey import TooFewLinesError, survey
 
-FEWEST_LINES = 20
-_SURVEY_S = 2.0
-_PATIENCE_S = 6.0
-_SILENCE_S = 0.5
-_LONGEST_STEP = 1.8
 _LARGEST_COUNT = 2**31 - 1
-_TIME_UNITS_S = (1.0, 1e-3, 1e-6)
+# A timeline takes a PPG's stamps to be half a step late. This keeps it level with an ECG.
+_FIFO_LAG_STEPS = 0.51
+_LANES = {"ecg": ("ecg",), "ppg": ("ppg", "ir", "red")}
 
 
 class TextSource:
-    """Listens for two seconds to learn the columns and the rate, and then records.
-
-    A line of another shape, a silence and a jump in a time column each make a gap.
-    """
+    """Learns the columns and the rate, and then records. `notes` say what it learned."""
 
     def __init__(
         self,
@@ -35,118 +30,82 @@ class TextSource:
     ) -> None:
         self._port = port
         self._splitter = LineSplitter()
-        lines, host_rate_hz = self._survey(self._splitter.feed(heard))
-        self._labels = usual_labels(lines)
-        self._roles = column_roles(lines, columns, signal)
-        table = np.array([line.values for line in lines if line.labels == self._labels][1:])
-        self._time_step = math.inf
-        if "time" in self._roles:
-            self._time_step = _usual_step(table[:, self._roles.index("time")])
-        fs_hz = fs_hz or _rate_hz(host_rate_hz, self._time_step)
-        if not 25 <= fs_hz <= 1000:
+        found = survey(port, self._splitter, heard, columns, signal)
+        self._reader, roles = found.reader, found.roles
+        fs_hz = fs_hz or 1 / found.clock.step_s
+        slowest_hz, fastest_hz = RATES_HZ
+        if not slowest_hz <= round(fs_hz) <= fastest_hz:
             raise InputError(
-                f"The board prints {fs_hz:.0f} lines a second, and 25 to 1000 are needed; "
-                "change the sketch, or correct the rate with --fs."
+                f"The board prints {fs_hz:.3g} samples a second, and {slowest_hz} to "
+                f"{fastest_hz:,} are needed; make the sketch print every sample."
             )
-        self._lanes = _lane_columns(self._roles)
-        sampled = [column for lanes in self._lanes.values() for column in lanes]
-        self._scale = _scale(table[:, sampled])
-        setup = {"fs_hz": round(fs_hz, 3), "scale": self._scale, "raw": "ppg" not in self._roles}
-        channels = dict.fromkeys(self._lanes, setup)
-        self._framer = Framer({"board": "text", "columns": self._roles, "channels": channels})
-        self._heard_s = port.elapsed_s()
-        self._greeting = [self._framer.hello(self._heard_s)]
-        self._last_time: float | None = None
+        fs_hz = min(max(round(fs_hz, 3), slowest_hz), fastest_hz)
+        self._step_s = 1 / fs_hz
+        lanes = {name: [roles.index(r) for r in own if r in roles] for name, own in _LANES.items()}
+        self._lanes = {name: places for name, places in lanes.items() if places}
+        self._scales = {
+            name: _scale(found.rows[:, places], "." in found.example)
+            for name, places in self._lanes.items()
+        }
+        channels = {
+            name: {"fs_hz": fs_hz, "scale": scale, "raw": name == "ecg" or "ir" in roles}
+            for name, scale in self._scales.items()
+        }
+        self._framer = Framer({"board": "text", "columns": roles, "channels": channels})
+        now_s = port.elapsed_s()
+        sampled = [place for places in self._lanes.values() for place in places]
+        self._pacer = Pacer(found.clock, sampled, found.rows[-1], now_s)
+        self._greeting = [self._framer.hello(now_s)]
+        kept = " and ".join(role for role in roles if role not in ("-", "time"))
+        self.notes = [
+            f"Lines like {found.example!r} are read as {kept} at {fs_hz:g} Hz.",
+            *found.reader.notes,
+            f"Time is {found.clock_name}.",
+        ]
 
     def poll(self) -> list[Received]:
         """Read once."""
-        lines, now_s = self._splitter.feed(self._port.read()), self._port.elapsed_s()
+        rows = self._reader.rows(self._splitter.feed(self._port.read()))
+        for name, places in self._lanes.items():
+            too_large = np.abs(rows[:, places]) >= _LARGEST_COUNT / self._scales[name]
+            rows[too_large.any(axis=1)] = np.nan
         received, self._greeting = self._greeting, []
-        if not lines:
-            return received
-        if now_s - self._heard_s > _SILENCE_S:
-            # The first line back may be two halves joined.
-            lines[0] = Line("0")
-        self._heard_s = now_s
-        rows: list[tuple[float, ...]] = []
-        for line in lines:
-            sound = self._is_sound(line)
-            if self._jumps(line) if sound else self._is_damaged(line):
-                received += self._wrap(rows, None)
-                self._framer.gap()
-                rows = []
-            if sound:
-                rows.append(line.values)
-        return received + self._wrap(rows, now_s)
+        for stretch in self._pacer.add(rows, self._port.elapsed_s()):
+            received += self._wrap(stretch)
+        return received
 
     def stop(self) -> None:
         """Leave the sketch running: it takes no commands."""
 
-    def _survey(self, lines: list[Line]) -> tuple[list[Line], float]:
-        began_s = self._port.elapsed_s()
-        arrivals: list[tuple[float, int]] = []
-        count = 0
-        while count < FEWEST_LINES or arrivals[-1][0] - arrivals[0][0] < _SURVEY_S:
-            if self._port.elapsed_s() - began_s > _PATIENCE_S:
-                raise InputError("The board prints too few lines of numbers; check --baud.")
-            fresh = self._splitter.feed(self._port.read())
-            lines += fresh
-            if numeric := sum(bool(line.values) for line in fresh):
-                count += numeric
-                arrivals.append((self._port.elapsed_s(), count))
-        times_s, counts = np.transpose(arrivals)
-        return lines, float(np.polyfit(times_s, counts, 1)[0])
-
-    def _is_sound(self, line: Line) -> bool:
-        return line.labels == self._labels and all(
-            abs(line.values[column]) * self._scale < _LARGEST_COUNT
-            for lanes in self._lanes.values()
-            for column in lanes
-        )
-
-    def _is_damaged(self, line: Line) -> bool:
-        """Tell a spoilt sample from a remark such as "Beat!" or "BPM=72" between the samples."""
-        if line.values:
-            return not any(line.labels) or bool(set(line.labels) & set(self._labels))
-        return any(map(str.isdigit, line.text))
-
-    def _jumps(self, line: Line) -> bool:
-        if "time" not in self._roles:
-            return False
-        last, self._last_time = self._last_time, line.values[self._roles.index("time")]
-        longest = _LONGEST_STEP * self._time_step
-        return last is not None and not 0 <= self._last_time - last <= longest
-
-    def _wrap(self, rows: list[tuple[float, ...]], now_s: float | None) -> list[Received]:
-        received = []
-        for channel, columns in self._lanes.items() if rows else ():
-            counts = np.zeros((len(rows), 2 if channel == "ppg" else 1), dtype="<i4")
-            counts[:, : len(columns)] = np.round(np.array(rows)[:, columns] * self._scale)
-            received += self._framer.blocks(channel, counts, now_s)
+    def _wrap(self, stretch: Stretch) -> list[Received]:
+        if stretch.after_gap:
+            self._framer.gap()
+        received, rows = [], np.array(stretch.rows)
+        for name, places in self._lanes.items():
+            counts = np.zeros((len(rows), 2 if name == "ppg" else 1), dtype="<i4")
+            counts[:, : len(places)] = np.round(rows[:, places] * self._scales[name])
+            lag_s = _FIFO_LAG_STEPS * self._step_s if name == "ppg" else 0
+            received += self._framer.blocks(name, counts, stretch.end_s + lag_s)
         return received
 
 
-def _usual_step(times: np.ndarray) -> float:
-    steps = np.diff(times)
-    usual = steps[(steps >= 0) & (steps <= _LONGEST_STEP * np.quantile(steps, 0.9))]
-    return float(usual.mean()) if usual.any() else math.inf
+def describe_sketch(port: Port) -> str | None:
+    """Listen, and say what a sketch prints and what `record` needs. None if none prints numbers."""
+    try:
+        source = TextSource(port, b"", None, None, None)
+    except TooFewLinesError:
+        return None
+    except InputError as error:
+        return f"It runs a sketch that prints lines, which record and monitor can read. {error}"
+    return f"It runs a sketch that prints lines, which record and monitor read. {source.notes[0]}"
 
 
-def _rate_hz(host_rate_hz: float, time_step: float) -> float:
-    """Trust the board's own times, in whichever unit agrees with the host's clock."""
-    rates_hz = [1 / (time_step * unit_s) for unit_s in _TIME_UNITS_S]
-    return next((rate for rate in rates_hz if 0.5 < rate / host_rate_hz < 2), host_rate_hz)
-
-
-def _lane_columns(roles: tuple[str, ...]) -> dict[str, list[int]]:
-    wanted = {"ecg": ("ecg",), "ppg": ("ppg", "ir", "red")}
-    found = {name: [roles.index(r) for r in wanted[name] if r in roles] for name in wanted}
-    return {name: columns for name, columns in found.items() if columns}
-
-
-def _scale(values: np.ndarray) -> int:
+def _scale(values: Floats, prints_decimals: bool) -> int:
     """Keep whole numbers as they are, and up to six decimals with room to grow a hundredfold."""
-    if np.all(values == np.round(values)):
-        return 1
+    values = values[np.isfinite(values)]
+    if not len(values) or np.all(values == np.round(values)):
+        # A signal that has not moved yet, such as 0.00, does not show its decimals.
+        is_still = len(values) and np.ptp(values) == 0 and abs(values[0]) < 5000
+        return 1000 if prints_decimals and is_still else 1
     room = _LARGEST_COUNT / (100 * np.abs(values).max())
     return int(10 ** np.clip(np.floor(np.log10(room)), 0, 6))

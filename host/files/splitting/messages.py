@@ -19,6 +19,7 @@ class Messages:
 
     def saw_sample(self) -> None:
         """Note a line that held numbers."""
+        self._in_loss = False
 
     def is_loss(self, line: str) -> bool:
         """Judge a line without samples: garbled, it is a lost one; words are a message."""

@@ -74,6 +74,8 @@ class Records:
             read = _unpacking(read, packings)
             records = [_unpacked(record, packings) for record in records]
         surveys: dict[str, _Survey] = defaultdict(_Survey)
+        # The first line may have lost its start, and so does not give the labels' order.
+        surveys.update((label, _Survey()) for label, _ in max(records[:2], key=len, default=[]))
         for record in records:
             for label, value in record:
                 surveys[label].records += 1

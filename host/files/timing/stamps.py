@@ -14,7 +14,7 @@ RESTART_GAP_S = 2.0
 STEPS_JUDGED = 60_000
 CHUNK = 1 << 18
 # A day, half a day, an hour, a minute, parts of a second, and the counters of small boards.
-_WRAPS = (86_400, 43_200, 3_600, 60, 1000, 10**6, 2**16, 2**24, 2**30, 2**32)
+WRAPS = (86_400, 43_200, 3_600, 60, 1000, 10**6, 2**16, 2**24, 2**30, 2**32)
 _DAY_S = 86_400
 # A late packet may overlap the next by this much; a clock that goes further back has restarted.
 _LONGEST_OVERLAP_S = 2.5
@@ -110,7 +110,7 @@ def to_seconds(stamps: Floats, unit_s: float) -> int:
         wait = usual_wait(np.diff(stamps[:STEPS_JUDGED]), unit_s)
         steps = stamps[backward + 1] - stamps[backward]
         mended = steps.copy()
-        for wrap in _WRAPS:
+        for wrap in WRAPS:
             wrapped = (steps + wrap > 0) & (steps + wrap < min(_STRAY_STEPS * wait, wrap / 20))
             wrapped &= stamps[backward] < 1.1 * wrap
             mended[wrapped] = steps[wrapped] + wrap

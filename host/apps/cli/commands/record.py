@@ -59,13 +59,15 @@ def record(
             source_name=port,
             show=lambda progress: live.update(Text(_describe(progress, "Recorded"))),
         )
+    for note in result.notes:
+        warn(note)
     if as_json:
-        keys = ("seconds", "samples", "gaps", "channels", "trouble")
+        keys = ("seconds", "samples", "gaps", "channels", "trouble", "complete", "notes")
         print_json({"file": output} | {key: getattr(result, key) for key in keys})
     else:
         say(_describe(result, f"{output} holds"))
-    if not result.samples:
-        warn("No samples arrived; check the board with dicrotic doctor.")
+    if not result.complete:
+        warn("Samples are missing; check the cable, then the board with dicrotic doctor.")
         raise typer.Exit(1)
 
 

@@ -116,7 +116,7 @@ def test_decimals_and_signs_are_kept_and_a_jump_in_time_is_a_gap(tmp_path):
     ("items", "fs_hz", "cause"),
     [
         ([b"510,700\n", b"512,690\n"] * 900, 100, "--columns"),
-        ([b"ir=5\n"] * 900, 10, "lines a second"),
+        ([b"ir=5\n"] * 900, 5, "samples a second"),
         (
             [bytes(row) for row in np.random.default_rng(0).integers(0, 256, (900, 9), "u1")],
             100,
