@@ -22,6 +22,10 @@ _DOUBTFUL_AGE = const(0x100000)
 _DOUBTFUL_TIME = const(0x20000000)
 _LONGEST_STEP_US = const(0x200000)
 _LONGEST_SPAN_US = const(0x2000000)
+# The hull never holds more than these.
+_MOST_SAMPLES = const(0x7FFF)
+_MOST_US = const(_LONGEST_SPAN_US + _LONGEST_STEP_US)
+_LONGEST_DURATION_US = const(0x10000000)
 
 _CHANNEL = const(0)
 _NOMINAL = const(1)
@@ -55,26 +59,44 @@ def beat_clock_state(channel: int, fs_hz: int) -> ptr32:
 
 
 @micropython.viper
+def _within(value: int, most: int) -> int:
+    """Keep a value from 0 to `most`. It always is; the proof against overflow needs the test."""
+    if value < 0:
+        return 0
+    return value if value < most else most
+
+
+@micropython.viper
 def _duration_us(samples: int, period: int) -> int:
-    return samples * (period >> 8) + ((samples * (period & 255)) >> 8)
+    whole_us = period >> 8
+    if samples <= 0 or whole_us > _LONGEST_DURATION_US // samples:
+        return 0
+    return samples * whole_us + ((samples * (period & 255)) >> 8)
+
+
+@micropython.viper
+def _lengthen(state: ptr32, samples: int, micros: int) -> int:
+    state[_SPAN] = int(_within(state[_SPAN] + samples, _MOST_SAMPLES))
+    state[_SPAN_US] = int(_within(state[_SPAN_US] + micros, _MOST_US))
+    return 0
 
 
 @micropython.viper
 def _forget(state: ptr32, samples: int) -> int:
     """Cut the oldest samples off the hull."""
-    state[_SPAN] -= samples
-    while samples > 0:
+    _lengthen(state, 0 - samples, 0)
+    while samples > 0 and state[_TOP] > _HULL:
         left = state[_HULL + _SAMPLES] - samples
         samples = 0 - left
-        state[_SPAN_US] -= state[_HULL + _MICROS]
+        _lengthen(state, 0, 0 - state[_HULL + _MICROS])
         if left > 0:
             state[_HULL + _SAMPLES] = left
-            state[_HULL + _MICROS] = int(_duration_us(left, state[_HULL + _SLOPE]))
-            state[_SPAN_US] += state[_HULL + _MICROS]
-        else:
-            state[_TOP] -= _EDGE
-            for i in range(_HULL, state[_TOP]):
-                state[i] = state[i + _EDGE]
+            micros = int(_within(int(_duration_us(left, state[_HULL + _SLOPE])), _MOST_US))
+            state[_HULL + _MICROS] = micros
+            return int(_lengthen(state, 0, micros))
+        state[_TOP] -= _EDGE
+        for i in range(_HULL, state[_TOP]):
+            state[i] = state[i + _EDGE]
     return 0
 
 
@@ -83,17 +105,17 @@ def _extend(state: ptr32, samples: int, micros: int) -> int:
     """Add an edge, merged with those before it that are as steep."""
     if state[_TOP] == _HULL_END:
         _forget(state, state[_HULL + _SAMPLES])
-    state[_SPAN] += samples
-    state[_SPAN_US] += micros
-    top = state[_TOP]
+    _lengthen(state, samples, micros)
+    top = state[_TOP] if state[_TOP] < _HULL_END else _HULL_END - _EDGE
     slope = 0
     while True:
-        slope = ((micros // samples) << 8) + ((micros % samples) << 8) // samples
+        slope = int(_within(micros // samples, _LONGEST_STEP_US)) << 8
+        slope += ((micros % samples) << 8) // samples
         if top == _HULL or state[top - _EDGE + _SLOPE] < slope:
             break
         top -= _EDGE
-        samples += state[top + _SAMPLES]
-        micros += state[top + _MICROS]
+        samples = int(_within(samples + state[top + _SAMPLES], _MOST_SAMPLES))
+        micros = int(_within(micros + state[top + _MICROS], _MOST_US))
     state[top + _SAMPLES] = samples
     state[top + _MICROS] = micros
     state[top + _SLOPE] = slope
@@ -111,7 +133,7 @@ def _stamp(state: ptr32, beat: int) -> int:
     samples = 0
     micros = 0
     edge = state[_TOP]
-    while samples + samples < state[_SPAN]:
+    while samples + samples < state[_SPAN] and edge > _HULL:
         edge -= _EDGE
         samples += state[edge + _SAMPLES]
         micros += state[edge + _MICROS]
@@ -125,7 +147,7 @@ def _stamp(state: ptr32, beat: int) -> int:
         word |= _DOUBTFUL_TIME
         period = state[_NOMINAL]
     else:
-        lag = micros - int(_duration_us(samples, period))
+        lag = int(_within(micros, _MOST_US)) - int(_duration_us(samples, period))
     age_us = int(_duration_us(age >> 6, period)) + (((age & 63) * period) >> 14)
     return word | ((state[_NOW] - lag - age_us) & _CLOCK_MASK)
 

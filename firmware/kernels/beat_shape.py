@@ -17,6 +17,15 @@ _OFFSET = const(65536)  # Keeps samples positive, for the divisions.
 _CENTRE = const(28)  # The grid has a point every 10 ms, from -280 to 330 ms.
 _NEW_SHAPE = const(1300)
 _ON_TIME = const(-16)
+# Limits that follow from the arithmetic. The code tests them for the proof against overflow.
+_LARGEST_COMPARED = const((1 << 21) - 1)
+_MOST_APART = const((1 << 18) - 1)
+_LARGEST_MOMENT = const((1 << 26) - 1)
+_LATEST_CENTRE = const(16 * 24)
+_QRS_MAGNITUDE = const(8192)
+_NARROWEST = const(32)
+_WIDEST = const(32 * 19)
+_WHOLE_SHARE = const(65536)
 
 # A record describes one beat, or the mean of several.
 _QRS = const(0)  # 21 points of 10 ms from -100 ms, their magnitudes summing to 8192,
@@ -70,8 +79,15 @@ def _clip(value: int) -> int:
 
 
 @micropython.viper
+def _at_most(value: int, limit: int) -> int:
+    return value if value < limit else limit
+
+
+@micropython.viper
 def _compare(value: int, other: int, gain: int) -> int:
     """Give GAIN * (value - other) / (value + other), within 8 bits."""
+    if value < 0 or value > _LARGEST_COMPARED or other <= 0:
+        return 0
     return int(_clip(2 * gain * value // (value + other) - gain))
 
 
@@ -85,6 +101,8 @@ def _mismatch(state: ptr32, record: int, first: int, end: int) -> int:
         other = state[record + k]
         apart += own - other if own > other else other - own
         total += (own if own > 0 else -own) + (other if other > 0 else -other)
+    if apart > _MOST_APART or apart >= total:
+        return 4096
     return 4096 * apart // total
 
 
@@ -145,7 +163,9 @@ def _align(state: ptr32) -> int:
             total += weight
             moment += weight * k
     if total > 0:
-        back -= (16 * moment // total - 184) * state[_GRID_STEP] >> 4
+        moment = int(_at_most(moment, _LARGEST_MOMENT))
+        centre = int(_at_most(16 * moment // total, _LATEST_CENTRE))
+        back -= (centre - 184) * state[_GRID_STEP] >> 4
     return int(_sample(state, back, 0, 62))
 
 
@@ -179,7 +199,9 @@ def _outline(state: ptr32) -> int:
     limit = size if size < 2 * _OFFSET else 2 * _OFFSET - 1
     for k in range(_BEAT, _BEAT + _SIZE):
         magnitude = state[k] if state[k] > 0 else -state[k]
-        magnitude = 8192 * (magnitude if magnitude < limit else limit) // size
+        magnitude = _QRS_MAGNITUDE * (magnitude if magnitude < limit else limit) // size
+        if magnitude > _QRS_MAGNITUDE:
+            magnitude = _QRS_MAGNITUDE
         state[k] = magnitude if state[k] > 0 else -magnitude
     state[_BEAT + _SIZE] = size
     return 0
@@ -201,7 +223,7 @@ def _measure(state: ptr32) -> int:
             total += weight
             moment += weight * (2 * k - 19 if k > 9 else 19 - 2 * k)
     state[_BEAT + _STEEPEST] = steepest
-    state[_BEAT + _WIDTH] = 32 * moment // total
+    state[_BEAT + _WIDTH] = int(_at_most(32 * moment // total, _WIDEST))
     size = 32
     for k in range(_BEAT + _P, _BEAT + _SIZE):
         size += state[k] if state[k] > 0 else -state[k]
@@ -217,9 +239,9 @@ def _measure(state: ptr32) -> int:
 @micropython.viper
 def _assign(state: ptr32) -> int:
     """Find the beat's template, or start one in place of the rarest, and update the shares."""
-    best = 0
+    best = _TEMPLATES
     nearest = _NEW_SHAPE
-    rarest = 0
+    rarest = _TEMPLATES + _RECORD if state[_NORMAL] == _TEMPLATES else _TEMPLATES
     for record in range(_TEMPLATES, _RING, _RECORD):
         if state[record + _COUNT] > 0:
             resized = int(_compare(state[_BEAT + _SIZE], state[record + _SIZE], 127))
@@ -228,10 +250,9 @@ def _assign(state: ptr32) -> int:
             if distance < nearest:
                 best = record
                 nearest = distance
-        if record != state[_NORMAL]:
-            if rarest == 0 or state[record + _SHARE] < state[rarest + _SHARE]:
-                rarest = record
-    if best == 0:
+        if record != state[_NORMAL] and state[record + _SHARE] < state[rarest + _SHARE]:
+            rarest = record
+    if nearest == _NEW_SHAPE:
         best = rarest
         state[best + _COUNT] = 0
         state[best + _SHARE] = 0
@@ -240,7 +261,8 @@ def _assign(state: ptr32) -> int:
         state[_SEEN] += 1
     for record in range(_TEMPLATES, _RING, _RECORD):
         state[record + _SHARE] -= state[record + _SHARE] // state[_SEEN]
-    state[best + _SHARE] += 65536 // state[_SEEN]
+    share = state[best + _SHARE] + _WHOLE_SHARE // state[_SEEN]
+    state[best + _SHARE] = int(_at_most(share, _WHOLE_SHARE))
     return best
 
 
@@ -250,7 +272,8 @@ def _elect_normal(state: ptr32) -> int:
     best = state[_NORMAL]
     highest = -1
     for record in range(_TEMPLATES, _RING, _RECORD):
-        if state[record + _COUNT] > 0:
+        # Only a template that is in use has a width.
+        if state[record + _WIDTH] >= _NARROWEST:
             punctual = (state[record + _TIMING] >> 4) + 160
             punctual = punctual * punctual >> 7
             merit = (state[record + _SHARE] >> 4) * (punctual * punctual >> 4)

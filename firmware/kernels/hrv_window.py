@@ -16,6 +16,8 @@ _STRESS = const(5)
 _FEWEST_STEPS = const(8)
 # Bins of 50 ms, up to and including 3 s.
 _BIN_COUNT = const(61)
+# 3 s, in eighths of a millisecond.
+_LONGEST = const(24000)
 
 _FS = const(0)
 _LENGTH = const(1)
@@ -39,13 +41,23 @@ def hrv_window_state(fs_hz: int, length: int) -> ptr32:
 
 
 @micropython.viper
+def _within(value: int, most: int) -> int:
+    """Keep a value from 0 to `most`. It always is; the proof against overflow needs the test."""
+    if value < 0:
+        return 0
+    return value if value < most else most
+
+
+@micropython.viper
 def _tally(state: ptr32, interval: int, sign: int) -> int:
     """Count an interval in, or out with a sign of -1."""
     fs = state[_FS]
-    state[_KEPT] += sign
-    state[_TOTAL] += sign * ((125 * interval + (fs >> 1)) // fs)
+    length = state[_LENGTH]
+    state[_KEPT] = int(_within(state[_KEPT] + sign, length))
+    total = state[_TOTAL] + sign * ((125 * interval + (fs >> 1)) // fs)
+    state[_TOTAL] = int(_within(total, _LONGEST * length))
     slot = _BINS + 5 * interval // (16 * fs)
-    state[slot] += sign
+    state[slot] = int(_within(state[slot] + sign, length))
     return 0
 
 
@@ -54,12 +66,13 @@ def _add_step(state: ptr32, step: int) -> int:
     if step < 0:
         step = -step
     first = _RING + state[_LENGTH]
-    at = first + state[_STEPS]
+    steps = int(_within(state[_STEPS], state[_LENGTH] - 1))
+    at = first + steps
     while at > first and state[at - 1] > step:
         state[at] = state[at - 1]
         at -= 1
     state[at] = step
-    state[_STEPS] += 1
+    state[_STEPS] = steps + 1
     return 0
 
 
@@ -67,7 +80,7 @@ def _add_step(state: ptr32, step: int) -> int:
 def _drop_step(state: ptr32, step: int) -> int:
     if step < 0:
         step = -step
-    state[_STEPS] -= 1
+    state[_STEPS] = int(_within(state[_STEPS] - 1, state[_LENGTH] - 1))
     first = _RING + state[_LENGTH]
     for at in range(first, first + state[_STEPS]):
         if state[at] >= step:
@@ -116,7 +129,8 @@ def _root_mean_square(state: ptr32, first: int, count: int, centre: int) -> int:
             square = offset * offset
             high += square >> 10
             low += square & 1023
-    mean = ((high // divisor) << 10) + (((high % divisor) << 10) + low) // divisor
+    mean = int(_within(high // divisor, _LONGEST * _LONGEST >> 10)) << 10
+    mean += (((high % divisor) << 10) + low) // divisor
     root = 0
     bit = 1 << 14
     while bit:
@@ -163,10 +177,14 @@ def _measure(state: ptr32, tag: int) -> int:
     kept = state[_KEPT]
     total = state[_TOTAL]
     length = state[_LENGTH]
+    # A window with enough differences always passes this test.
+    if kept < 2 or total == 0 or state[_STEPS] == 0:
+        return 0
     if tag == _RATE:
         return (3840000 * kept + (total >> 1)) // total
     if tag == _SDNN:
-        return int(_root_mean_square(state, _RING, length, (total + (kept >> 1)) // kept))
+        mean = int(_within((total + (kept >> 1)) // kept, _LONGEST))
+        return int(_root_mean_square(state, _RING, length, mean))
     if tag == _RMSSD:
         return int(_root_mean_square(state, _RING + length, state[_STEPS], 0))
     if tag == _PNN50:
