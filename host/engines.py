@@ -30,6 +30,9 @@ class Mirror(Protocol):
 class ProjectKernel(Protocol):
     """A user's kernel, whose host side is made from its viper file."""
 
+    twin_problem: str | None
+    """Why its twin ran in integers, if it did."""
+
     def mirror(self, params: tuple[int, ...]) -> Mirror:
         """Start it in integers."""
 
@@ -105,6 +108,11 @@ def float_twin(kernel: str) -> Callable[..., Floats]:
     twin: Callable[..., Floats]
     twin = getattr(importlib.import_module(f"dicrotic.reference.{kernel}"), kernel)
     return twin
+
+
+def lacks_twin(kernel: str) -> bool:
+    """Say whether `run_float` has had to run this kernel in integers."""
+    return kernel in _project_kernels and _project_kernels[kernel].twin_problem is not None
 
 
 def run_fixed(stages: list[Stage], lanes: dict[str, Words]) -> dict[str, Words]:

@@ -8,9 +8,10 @@ from ..classification import Agreement, compare_engines
 from ..detection import channel_beats
 from ..detection.catalogue import module_name, offline_detector
 from ..detection.lanes import to_lanes
-from ..engines import run_fixed, run_float
+from ..engines import resolve_detector, run_fixed, run_float
 from ..errors import InputError
 from ..firmware.chains import chain_for
+from ..firmware.chains.stage import Stage
 from ..recording import Channel
 from .board_hrv import HrvComparison, compare_hrv
 from .distance import BeatDistance, StageDistance, beat_distance, signal_stages, stage_distances
@@ -50,16 +51,15 @@ def compare_channel(channel: Channel, detector: str = "default") -> Comparison:
             f"add --seconds {MOST_SAMPLES // channel.fs_hz:.0f}."
         )
     fixed, floating = (channel_beats(channel, detector, engine) for engine in ("fixed", "float"))
-    setup = {"signal": signal, "detector": module_name(signal, detector)}
-    filters = signal_stages(chain_for({**setup, "fs_hz": chain_rate(channel.fs_hz, signal)}))
+    filters = signal_stages(channel_chain(channel, detector))
     lanes = channel_lanes(channel, signal)
-    has_classes = setup == {"signal": "ecg", "detector": "default"}
+    has_classes = (signal, module_name(signal, detector)) == ("ecg", "default")
     return Comparison(
         channel=channel.name,
         signal=signal,
         fs_hz=channel.fs_hz,
         samples=len(channel.samples),
-        detector=detector,
+        detector=resolve_detector(signal, detector),
         stages=stage_distances(filters, run_fixed(filters, lanes), run_float(filters, lanes)),
         beats=beat_distance(fixed.times_s, floating.times_s),
         hrv=hrv_effects(fixed, floating),
@@ -80,6 +80,13 @@ def chain_signal(channel: Channel, detector: str) -> str:
             "a board, such as default."
         )
     return signal
+
+
+def channel_chain(channel: Channel, detector: str) -> list[Stage]:
+    """Give the detector's stages at the channel's rate."""
+    signal = chain_signal(channel, detector)
+    setup = {"signal": signal, "detector": module_name(signal, detector)}
+    return chain_for({**setup, "fs_hz": chain_rate(channel.fs_hz, signal)})
 
 
 def channel_lanes(channel: Channel, signal: str) -> dict[str, Words]:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Words
+from ..engines import lacks_twin
+from ..errors import InputError
 from ..firmware.chains.stage import Stage, route, source_names
 from ..scoring.matching import match_beats
 from ..words.beats import beat_positions
@@ -25,7 +27,7 @@ class StageDistance:
     name: str
     kernel: str
     snr_db: float
-    """Float power over error power; infinite where the two are equal."""
+    """Float power over error power; infinite where the two are equal, NaN with no twin."""
     largest_error_lsb: float
     bits_used: int
     """Of the 31 that a board has, sign included."""
@@ -117,11 +119,23 @@ def beat_distance(fixed_s: Floats, float_s: Floats) -> BeatDistance:
     )
 
 
+def bits_needed(low: int, high: int) -> int:
+    """Count the bits that hold a range, sign included."""
+    return max(high, ~low).bit_length() + 1
+
+
 def _stage_distance(stage: Stage, fixed: Words, floating: Floats) -> StageDistance:
+    if len(fixed) != len(floating):
+        raise InputError(
+            f"The stage {stage.name} gives {len(fixed)} outputs in integers and {len(floating)} "
+            f"in float; write a twin of {stage.kernel} that gives as many."
+        )
     error = fixed - floating
     signal_power, error_power = float(np.sum(floating**2)), float(np.sum(error**2))
     with np.errstate(divide="ignore"):
         snr_db = 10 * float(np.log10(signal_power / error_power)) if error_power else math.inf
-    bits = max(int(fixed.max(initial=0)), ~int(fixed.min(initial=0))).bit_length() + 1
+    bits = bits_needed(int(fixed.min(initial=0)), int(fixed.max(initial=0)))
     largest = float(np.abs(error).max(initial=0))
+    if lacks_twin(stage.kernel):
+        snr_db = largest = math.nan
     return StageDistance(stage.name, stage.kernel, snr_db, largest, bits, WORD_BITS - bits)

@@ -130,7 +130,11 @@ class _Trial:
         )
 
 
+def holds(beats: BeatDistance) -> bool:
+    """Say whether enough beats are shared, with little enough jitter."""
+    return beats.shared_percent >= LEAST_SHARED_PERCENT and beats.jitter_ms <= MOST_JITTER_MS
+
+
 def _point(value: int, found: Beats, reference: Beats) -> SweepPoint:
     beats = beat_distance(found.times_s, reference.times_s)
-    holds = beats.shared_percent >= LEAST_SHARED_PERCENT and beats.jitter_ms <= MOST_JITTER_MS
-    return SweepPoint(value, holds, beats, hrv_effects(found, reference))
+    return SweepPoint(value, holds(beats), beats, hrv_effects(found, reference))

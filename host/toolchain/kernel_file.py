@@ -10,6 +10,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from ..errors import InputError
+from ..firmware import viper
 from .avr.translator.source import SMALL_INT_LIMIT, assigned_names, parameters, read_kernel
 from .avr.translator.subset import check_subset
 
@@ -118,5 +119,13 @@ def blame(path: Path, error: BaseException, circumstance: str = "") -> InputErro
     return InputError(f"{path} line {line}: {cause}{circumstance}; correct it and run again.")
 
 
+def _words(count: int) -> "array[int]":
+    """Refuse a huge state before its memory is taken."""
+    if not 0 <= count <= MOST_STATE_WORDS:
+        raise ValueError(f"a state has 0 to {MOST_STATE_WORDS} words, not {count}")
+    return viper.words(count)
+
+
 def _import(name: str, *rest: Any) -> Any:
-    return _MICROPYTHON if name == "micropython" else __import__(name, *rest)
+    module = _MICROPYTHON if name == "micropython" else __import__(name, *rest)
+    return SimpleNamespace(**{**vars(viper), "words": _words}) if module is viper else module

@@ -19,6 +19,8 @@ from .spelling import local_names, spell
 
 # Trips of `while` loops in one call, beyond which it counts as endless.
 _FUEL, _FUEL_A_SAMPLE = 1_000_000, 2_000
+# Outputs in one call of a watched run. Short, as on a board, so that indices look alike.
+_WATCHED_OUTPUTS = 128
 _FLOAT_WORD = np.dtype([("value", np.float64), ("from", np.int64)])
 _KINDS = ("", "overflow", "index", "division", "shift", "endless", "count", "meaningless")
 _WORDING = {
@@ -55,6 +57,7 @@ class Watched:
     """The largest magnitude on the line that was asked about."""
     ranges: NDArray[np.int64]
     """A row for each state word, then each of `local_names`; low is above high if never set."""
+    output: Words
 
 
 class GeneratedKernel:
@@ -81,17 +84,35 @@ class GeneratedKernel:
         return block[:count] if count >= 0 else self.fault(report)
 
     def watch(
-        self, state: Sequence[int], samples: ArrayLike, side: ArrayLike | None = None, line: int = 0
+        self,
+        state: Sequence[int],
+        samples: ArrayLike,
+        side: ArrayLike | None = None,
+        *,
+        line: int = 0,
+        decimation: int | None = None,
     ) -> Watched:
-        """Run a whole signal from a state, and stop at the first value beyond ±2³⁰."""
+        """Run a signal from a state, and stop at the first value beyond ±2³⁰.
+
+        Given the stage's decimation, it runs in short blocks; else in one.
+        """
         words = np.array(state, np.int64)
         report = np.zeros(RANGES + 2 * (len(words) + len(self.local_names)), np.int64)
         ranges = report[RANGES:].reshape(-1, 2)
         ranges[: len(words)], ranges[len(words) :] = words[:, None], (1 << 40, -1 << 40)
         report[WATCHED_LINE] = line
-        block = np.array(samples, np.int32)
-        count = self._process("WATCHED")(words, block, _side(side, np.int32), report)
-        return Watched(self.fault(report) if count < 0 else None, int(report[PEAK]), ranges)
+        signal, beside = np.array(samples, np.int32), _side(side, np.int32)
+        size = _WATCHED_OUTPUTS * decimation if decimation else max(len(signal), 1)
+        # A side input runs at the rate of the samples or of the outputs.
+        side_size = _WATCHED_OUTPUTS if decimation and len(beside) < len(signal) else size
+        outputs, fault = [signal[:0]], None
+        for k, start in enumerate(range(0, len(signal), size)):
+            block, side_block = signal[start : start + size], beside[k * side_size :][:side_size]
+            if (count := self._process("WATCHED")(words, block, side_block, report)) < 0:
+                fault = self.fault(report)
+                break
+            outputs.append(block[:count])
+        return Watched(fault, int(report[PEAK]), ranges, np.concatenate(outputs))
 
     def fault(self, report: NDArray[np.int64]) -> Fault:
         """Read why a run stopped."""

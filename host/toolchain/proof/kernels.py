@@ -9,7 +9,7 @@ from ...display import Tabular
 from ...errors import InputError
 from ..kernel_file import KernelFile
 from .findings import Alarm
-from .interpreter import Effort, Interpreter, Outcome
+from .interpreter import LONGEST_BLOCK, Effort, Interpreter, Outcome
 from .relations import Invariants
 from .values import WORD, Span, between
 from .witness import find_witness
@@ -18,6 +18,8 @@ DEFAULT_TIMEOUT_S = 120.0
 Range = tuple[int, int]
 
 _EFFORTS = (Effort(4, haste=2, is_forgetful=True), Effort(4, haste=1), Effort(16, haste=0))
+# After each effort that fails, inputs of these lengths are tried for a real fault.
+_SEARCH_LENGTHS = ((64, 4096), (LONGEST_BLOCK,), ())
 _SEARCH_S = 5.0
 # What may happen, and what does happen on an input that was found.
 _WORDING = {
@@ -112,8 +114,7 @@ def _prove(file: KernelFile, asked: Proof, state: tuple[int, ...], deadline: flo
     ends |= {"side_low": spans[-1].low, "side_high": spans[-1].high}
     invariants = Invariants(file.source, state, ends | names)
     alarms: list[Alarm] = []
-    witness = None
-    for effort in _EFFORTS:
+    for effort, lengths in zip(_EFFORTS, _SEARCH_LENGTHS, strict=True):
         try:
             outcome = Interpreter(
                 file.source, invariants, (spans[0], spans[-1]), effort, deadline
@@ -122,11 +123,8 @@ def _prove(file: KernelFile, asked: Proof, state: tuple[int, ...], deadline: flo
             break
         if not (alarms := outcome.alarms):
             return _success(asked, outcome)
-        # Most kernels that are sound yield to the second effort, so only then is a search worth it.
-        if effort is _EFFORTS[1]:
-            witness = _search(file, asked, spans, alarms, deadline)
-            if witness is not None:
-                return witness
+        if (refuted := _search(file, asked, spans, alarms, lengths, deadline)) is not None:
+            return refuted
     else:
         return _failure(asked, alarms[0])
     reason = "The prover ran out of time; give it more with --timeout."
@@ -165,11 +163,18 @@ def _worst(alarm: Alarm) -> int | None:
 
 
 def _search(
-    file: KernelFile, asked: Proof, spans: list[Span], alarms: list[Alarm], deadline: float
+    file: KernelFile,
+    asked: Proof,
+    spans: list[Span],
+    alarms: list[Alarm],
+    lengths: Sequence[int],
+    deadline: float,
 ) -> Proof | None:
     real = [alarm for alarm in alarms if _WORDING[alarm.kind][1]]
     until = min(deadline, time.thread_time() + _SEARCH_S)
-    witness = find_witness(file, asked.params, spans, real[0].line, until) if real else None
+    witness = (
+        find_witness(file, asked.params, spans, real[0].line, lengths, until) if real else None
+    )
     if witness is None:
         return None
     fault, (samples, *side) = witness.fault, witness.lanes

@@ -14,10 +14,8 @@ from ...hw_sim.targets import interpreter
 from ..generated import Fault, GeneratedKernel
 from ..kernel_file import KernelFile
 from ..sources import SHIPPED_FIRMWARE
-from .interpreter import LONGEST_BLOCK
 from .values import Span
 
-_LENGTHS = (64, 4096, LONGEST_BLOCK)
 _PERIODS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 50, 64, 100, 128, 200, 256, 512, 1024)
 _LONGEST_CLIMB = 600
 # With the heap locked, a value beyond 2**30 raises MemoryError.
@@ -50,11 +48,16 @@ class Witness:
 
 
 def find_witness(
-    file: KernelFile, params: Sequence[int], inputs: Sequence[Span], line: int, deadline: float
+    file: KernelFile,
+    params: Sequence[int],
+    inputs: Sequence[Span],
+    line: int,
+    lengths: Sequence[int],
+    deadline: float,
 ) -> Witness | None:
     """Try hostile signals, then climb towards a large value on `line`."""
     search = _Search(file, params, inputs, line)
-    for lanes in search.candidates():
+    for lanes in search.candidates(lengths):
         if time.thread_time() > deadline:
             break
         if search.fault(lanes):
@@ -81,7 +84,7 @@ class _Search:
 
     def fault(self, lanes: Lanes) -> Fault | None:
         side = lanes[1] if len(lanes) > 1 else None
-        watched = self._kernel.watch(self._state, lanes[0], side, self._line)
+        watched = self._kernel.watch(self._state, lanes[0], side, line=self._line)
         self._peak = watched.peak
         return watched.fault if watched.fault and watched.fault.kind != "endless" else None
 
@@ -92,10 +95,10 @@ class _Search:
             passes, fails = (passes, middle) if self.fault(lanes[:, :middle]) else (middle, fails)
         return lanes[:, :fails]
 
-    def candidates(self) -> Iterator[Lanes]:
-        for length in _LENGTHS:
+    def candidates(self, lengths: Sequence[int]) -> Iterator[Lanes]:
+        for length in lengths:
             yield from self._hostile(length)
-            if length == _LENGTHS[0]:
+            if length < _LONGEST_CLIMB:
                 yield from self._climb(min(2 * len(self._state) + 8, _LONGEST_CLIMB))
 
     def _hostile(self, length: int) -> Iterator[Lanes]:

@@ -1,9 +1,12 @@
 """`dicrotic compare`."""
 
+import re
+from collections.abc import Sequence
 from typing import Annotated
 
 import typer
 
+from ....errors import InputError
 from ..options import (
     ChannelOption,
     DetectorOption,
@@ -24,6 +27,13 @@ def compare(
     with_sweep: Annotated[
         bool, typer.Option("--sweep/--no-sweep", help="Vary ADC bits, coefficient bits and rate.")
     ] = True,
+    all_ranges: Annotated[
+        bool, typer.Option("--ranges", help="Give every stage's ranges, not only a project's.")
+    ] = False,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="STAGE.PARAM=LOW:HIGH", help="Sweep a parameter of a stage."),
+    ] = None,
     html: HtmlOption = None,
     force: ForceOption = False,
     channel: ChannelOption = None,
@@ -35,22 +45,44 @@ def compare(
     from ....comparison.channel import compare_channel, first_seconds
     from ....comparison.sweep import sweep_channel
     from ....files import read_channel
+    from ....workbench import sweep_parameter, variable_ranges
+    from ...reports.sections import workbench
     from ...reports.sections.comparison import sections
 
     check_html(html, force)
+    asked = [_parse_vary(text) for text in vary or ()]
     recording, chosen = read_channel(path, channel, signal, fs_hz)
     if seconds is not None:
         chosen = first_seconds(chosen, seconds)
     comparison = compare_channel(chosen, detector)
     for note in recording.notes:
         warn(note)
+    varied = [sweep_parameter(chosen, *each, detector=detector) for each in asked]
+    ranges = variable_ranges(chosen, detector, only_project=not all_ranges)
     has_beats = comparison.beats.shared or comparison.beats.lost
     sweep = sweep_channel(chosen, detector) if with_sweep and has_beats else None
     if html:
         from ...reports.pages.comparison import comparison_page
 
-        write_html(comparison_page(recording.name, comparison, sweep, recording.notes), html, force)
+        page = comparison_page(recording.name, comparison, sweep, recording.notes, ranges, varied)
+        write_html(page, html, force)
     if as_json:
-        print_json({**plain(comparison), "sweep": sweep})
+        print_json({**plain(comparison), "sweep": sweep, "ranges": ranges, "varied": varied})
     else:
-        print_sections(sections(comparison, sweep))
+        own = [*map(workbench.stage_ranges, ranges), *map(workbench.parameter_sweep, varied)]
+        print_sections([*sections(comparison, sweep), *own])
+
+
+def _parse_vary(text: str) -> tuple[str, str, Sequence[int]]:
+    number = r"-?\d{1,10}"
+    pattern = rf"(\w+)\.(\w+)=(?:({number}):({number})|({number}(?:,{number})*))"
+    if not (parts := re.fullmatch(pattern, text.replace(" ", ""))):
+        raise InputError(
+            f"--vary takes a stage, a parameter and whole numbers, as low_pass.shift=0:6 or "
+            f"low_pass.shift=1,2,4, not {text!r}."
+        )
+    stage, parameter, first, last, listed = parts.groups()
+    if listed:
+        return stage, parameter, [int(each) for each in listed.split(",")]
+    low, high = sorted((int(first), int(last)))
+    return stage, parameter, range(low, high + 1)

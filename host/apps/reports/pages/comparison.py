@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from ....comparison.channel import Comparison
 from ....comparison.sweep import AXIS_TITLES, LEAST_SHARED_PERCENT, Sweep
+from ....workbench.parameter_sweep import ParameterSweep
+from ....workbench.ranges import StageRanges
 from ..page import Card, Tile, Verdict, render
 from ..plots.arithmetic import stage_plots, sweep_plots
 from ..sections import comparison as sections
-from ..sections.layout import duration, figure
+from ..sections import workbench
+from ..sections.layout import Section, duration, figure
 
 _LEAST = {
     "adc_bits": ("ADC holds down to", "bits"),
@@ -18,13 +21,20 @@ _LEAST = {
 
 
 def comparison_page(
-    name: str, found: Comparison, sweep: Sweep | None, notes: Sequence[str] = ()
+    name: str,
+    found: Comparison,
+    sweep: Sweep | None,
+    notes: Sequence[str] = (),
+    ranges: Sequence[StageRanges] = (),
+    varied: Sequence[ParameterSweep] = (),
 ) -> str:
     """Give the HTML of a comparison, and of its sweep if there is one."""
     effects = [sections.host_hrv(found), sections.device_hrv(found), *sections.classes(found)]
     cards = [
         Card("Stages", stage_plots(found.stages), [sections.stages("", found.stages)]),
         Card("What reaches the results", sections=effects),
+        *(_card(workbench.stage_ranges(each)) for each in ranges),
+        *(_card(workbench.parameter_sweep(each)) for each in varied),
         *(_sweep_cards(sweep) if sweep else ()),
     ]
     setting = (
@@ -35,6 +45,10 @@ def comparison_page(
         _verdict(found), tiles=list(_tiles(found, sweep)), notes=[" ".join((setting, *notes))]
     )
     return render("compare", name, verdict, cards)
+
+
+def _card(section: Section) -> Card:
+    return Card(section.title, sections=[replace(section, title="")])
 
 
 def _verdict(found: Comparison) -> Verdict:

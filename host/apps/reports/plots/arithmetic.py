@@ -18,6 +18,7 @@ _SWEEP_MEASURES = (
 
 def stage_plots(stages: Sequence[StageDistance]) -> list[Plot]:
     """Plot each stage's SNR against float64, and the bits that it used."""
+    stages = [stage for stage in stages if not math.isnan(stage.snr_db)]
     if not stages:
         return []
     names = [stage.name for stage in stages]

@@ -44,7 +44,7 @@ def stages(title: str, distances: Iterable[StageDistance]) -> Section:
         (
             stage.name,
             stage.kernel,
-            "exact" if stage.snr_db == math.inf else figure(stage.snr_db),
+            _snr(stage.snr_db),
             figure(stage.largest_error_lsb, 2),
             stage.bits_used,
             stage.headroom_bits,
@@ -53,6 +53,10 @@ def stages(title: str, distances: Iterable[StageDistance]) -> Section:
     ]
     header = ("Stage", "Kernel", "SNR dB", "Largest error LSB", "Bits used", "Spare")
     return Section(title, rows, header)
+
+
+def _snr(snr_db: float) -> str:
+    return "no twin" if math.isnan(snr_db) else "exact" if snr_db == math.inf else figure(snr_db)
 
 
 def beats_line(beats: BeatDistance) -> str:
