@@ -88,8 +88,8 @@ def _coverage(found: hrv.Hrv, cleaned: hrv.Cleaned) -> str | None:
     if found.sdnn_ms is None or cleaned.coverage_percent >= LOW_COVERAGE_PERCENT:
         return None
     return (
-        f"Kept intervals cover only {cleaned.coverage_percent:.0f} % of the time; with a noisy "
-        "signal or many premature beats, HRV and stress are unreliable."
+        f"Kept intervals cover only {cleaned.coverage_percent:.0f} % of the time; with gaps, "
+        "noise or many premature beats, HRV and stress are unreliable."
     )
 
 

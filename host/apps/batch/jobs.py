@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from ...analysis import Options, analyze, as_row
-from ...analysis.serialization import COLUMNS
+from ...analysis.serialization import COLUMNS, LATER_COLUMNS
 from ...classification import CLASSES
 from ...comparison.effects import MEASURES
 from ...comparison.sweep import SweepPoint, sweep_channel
@@ -35,6 +35,7 @@ class AnalyzeJob:
             **dict.fromkeys(("fs_hz", "start_s", "end_s"), float),
             **{it: str if it in _WORDS else int if it in _COUNTS else float for it in figures},
             **dict.fromkeys(("reasons", "notes"), str),
+            **LATER_COLUMNS,
         }
 
     def takes(self, path: Path) -> bool:

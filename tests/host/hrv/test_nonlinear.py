@@ -54,3 +54,22 @@ def test_a_constant_series_has_reasons_in_place_of_numbers():
     found = measure_hrv(np.full(400, 0.8))
     undefined = {"dfa_alpha1", "dfa_alpha2", "sample_entropy", "baevsky_index", "hf_peak_hz"}
     assert undefined <= set(found.reasons)
+
+
+def test_total_power_normalised_power_and_peaks_match_neurokit2s_spectrum():
+    import neurokit2
+
+    intervals_s = sinusoids(1400, (0.02, 0.02), (0.09, 0.04), (0.22, 0.02), noise_s=0.005)
+    found = measure_hrv(intervals_s)
+    even_ms = neurokit2.intervals_process(
+        1000 * intervals_s, interpolate=True, interpolation_rate=4
+    )
+    settings = {"sampling_rate": 4, "normalize": False, "window": 256}
+    bands_hz = list(found.spectrum.settings.bands_hz.values())
+    vlf, lf, hf = neurokit2.signal_power(even_ms[0], bands_hz, **settings).iloc[0]
+    assert found.total_power_ms2 == pytest.approx(vlf + lf + hf, rel=0.02)
+    assert found.lf_nu == pytest.approx(100 * lf / (lf + hf), abs=0.5)
+    density = neurokit2.signal_psd(even_ms[0], **settings).set_index("Frequency")["Power"]
+    peaks_hz = [density.loc[low:high].idxmax() for low, high in bands_hz]
+    ours_hz = [found.vlf_peak_hz, found.lf_peak_hz, found.hf_peak_hz]
+    assert ours_hz == pytest.approx(peaks_hz, abs=0.002)

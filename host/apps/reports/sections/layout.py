@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 
 MISSING = "-"
 
@@ -19,6 +20,13 @@ class Section:
     """Of the text."""
     notes: Sequence[str] = ()
     """The settings and limits that must stand beside these figures."""
+
+    def without_empty_columns(self) -> "Section":
+        """Leave out each column in which no row has a value."""
+        columns = zip(*self.rows, strict=True)
+        shown = [any(cell not in (MISSING, "") for cell in column) for column in columns]
+        rows = [list(compress(row, shown)) for row in self.rows]
+        return replace(self, rows=rows, header=list(compress(self.header, shown)))
 
 
 Sections = Iterator[Section]

@@ -4,6 +4,7 @@ from .....analysis import Analysis
 from .....hrv.measures import MEASURES
 from ..layout import Section, Sections
 
+_MOST_MEASURES_NAMED = 3
 _TITLES = {
     "hrv": "HRV",
     "rhythm": "rhythm",
@@ -39,8 +40,13 @@ def reasons(analysis: Analysis) -> dict[str, str]:
 def line(analysis: Analysis) -> Sections:
     """Name all that is missing. A reason is spelled out only if it is a fault to look into."""
     told = {analysis.reasons.get("hrv"), analysis.protocol_s and analysis.reasons.get("stress")}
+    found = reasons(analysis)
+    lacking = [title for title, _ in MEASURES.values() if title in found]
     names = []
-    for title, why in reasons(analysis).items():
+    if len(lacking) > _MOST_MEASURES_NAMED:
+        names.append(f"{len(lacking)} more HRV measures")
+        found = {title: why for title, why in found.items() if title not in lacking}
+    for title, why in found.items():
         lacks_input = why.startswith("Needs") or any(why.endswith(it) for it in told if it)
         names.append(title if lacks_input else f"{title} ({why.rstrip('.')})")
         told.add(why)

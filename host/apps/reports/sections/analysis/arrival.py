@@ -84,7 +84,7 @@ def _series(title: str, summaries: dict[str, Summary], *notes: str) -> Section:
         for name, each in summaries.items()
     ]
     header = ("Series", "Unit", "Beats", "Median", *map(str.upper, INDICES))
-    return Section(title, rows, header, notes=notes)
+    return Section(title, rows, header, notes=notes).without_empty_columns()
 
 
 def _short(value: float | None) -> str:

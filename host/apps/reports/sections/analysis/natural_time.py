@@ -20,7 +20,7 @@ def measures(analysis: Analysis) -> Sections:
         return
     rates = (found.min_hr_bpm, found.mean_hr_bpm, found.max_hr_bpm)
     rows = (
-        ("Intervals", found.intervals, f"after removing {found.outliers} outliers"),
+        ("Intervals", found.intervals, f"outliers removed: {found.outliers}"),
         ("Five-beat rate", " / ".join(map(figure, rates)), "bpm: least, mean, most"),
         ("Λ7", figure(found.lambda7, 3), ""),
         ("Λ49", figure(found.lambda49, 3), ""),
@@ -40,9 +40,8 @@ def measures(analysis: Analysis) -> Sections:
         if at.sigma_s is not None
     ]
     header = ("Beats", "δS", "σ[ΔS]", "λ", "Λ", "ν", "N")
-    shuffled = any(at.shuffled_n is not None for at in found.scales.values())
-    width = len(header) if shuffled else len(header) - 2
-    yield Section("Natural time by scale", [row[:width] for row in by_scale], header[:width])
+    if by_scale:
+        yield Section("Natural time by scale", by_scale, header).without_empty_columns()
 
 
 def extremes(analysis: Analysis) -> Sections:
@@ -99,4 +98,6 @@ def blocks(analysis: Analysis) -> Sections:
         )
         for number, block in enumerate(analysis.natural_time_blocks, start=1)
     ]
-    yield Section(title, rows, ("Block", "bpm", "Λ7", "Λ49", "σ[ΔS7]", "N3"))
+    header = ("Block", "bpm", "Λ7", "Λ49", "σ[ΔS7]", "N3")
+    caution = irregularity_caution(analysis.rhythm)
+    yield Section(title, rows, header, notes=[caution] if caution else ())

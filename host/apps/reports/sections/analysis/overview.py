@@ -1,11 +1,9 @@
 """The headline, what was analysed, and the table of windows."""
 
-from itertools import compress
-
 from .....analysis import Analysis, as_row
 from .....analysis.parts.hrv import LOW_COVERAGE_PERCENT
 from .....hrv.measures import HANDFUL_INTERVALS
-from ..layout import MISSING, Section, Sections, duration, figure
+from ..layout import Section, Sections, duration, figure
 
 # Heading, column of the flat row, decimals.
 WINDOW_COLUMNS = (
@@ -109,7 +107,4 @@ def windows(analysis: Analysis) -> Sections:
             for row, caution in ((as_row(it), _window_caution(it)) for it in analysis.windows)
         ]
         header = [*(heading for heading, _, _ in WINDOW_COLUMNS), "Caution"]
-        shown = [any(cell not in (MISSING, "") for cell in it) for it in zip(*rows, strict=True)]
-        yield Section(
-            "Windows", [list(compress(row, shown)) for row in rows], list(compress(header, shown))
-        )
+        yield Section("Windows", rows, header).without_empty_columns()
