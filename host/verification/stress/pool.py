@@ -1,0 +1,50 @@
+"""Hours of random episodes: far too many for a board, but a moment's work for the host."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Words
+from ...toolchain.setups import Setup
+from .episodes import draw, episode
+from .probed_chain import NEVER, ProbedChain
+
+Branch = tuple[int, int]
+"""A probe's number, and 0 for false or 1 for true."""
+
+# Episodes in each run from a restart: many starts, and some time to settle.
+_RUN_LENGTHS = (3, 3, 3, 3, 8, 8, 20, 60)
+_SIGHTINGS_KEPT = 8
+
+
+class Pool:
+    """Runs of episodes, and where in them each branch was taken."""
+
+    def __init__(self, chain: ProbedChain, setup: Setup, seed: int, episodes: int) -> None:
+        random = np.random.default_rng([seed, 1])
+        self.runs: list[list[Words]] = []
+        self.counts = np.zeros((len(chain.probes), 2))
+        """How many episodes took each branch."""
+        self._sightings: dict[Branch, list[tuple[int, int]]] = defaultdict(list)
+        while episodes > 0:
+            chain.restart()
+            run: list[Words] = []
+            genes = None
+            for place in range(_RUN_LENGTHS[len(self.runs) % len(_RUN_LENGTHS)]):
+                genes = draw(random, genes)
+                run.append(episode(setup, genes, run[-1] if run else None))
+                taken = chain.run(run[-1]) < NEVER
+                chain.commit()
+                self.counts += taken
+                for probe, outcome in np.argwhere(taken & (self.counts <= _SIGHTINGS_KEPT)).tolist():
+                    self._sightings[probe, outcome].append((len(self.runs), place))
+            self.runs.append(run)
+            episodes -= len(run)
+
+    def approaches(self, branch: Branch) -> Iterator[Words]:
+        """Give stretches that ended in this branch, with ever more of what led up to it."""
+        for depth in (1, 2, 4, 8, 16, 32, 64):
+            for number, place in self._sightings[branch]:
+                if depth < 2 * (place + 1):
+                    yield np.hstack(self.runs[number][max(place + 1 - depth, 0) : place + 1])
