@@ -139,6 +139,23 @@ class Pipeline:
             at = put(frame, at, self.events[i + 2], 4)
         self._sender.send(protocol.BLOCK, frame, at)
 
+    def run_quietly(self, count: int) -> None:
+        """Process the first `count` samples of the lanes, and send nothing."""
+        if self._flags & protocol.RESTARTED:
+            self._reset()
+        self._flags = 0
+        self.index = (self.index + count) & protocol.INDEX_MASK
+        for i in range(len(self.lanes)):
+            self._counts[i] = count
+        self._run_stages(count)
+
+    def send_digests(self) -> None:
+        """Send each stage's digest as it stands."""
+        frame = self._frame
+        at = put(frame, protocol.HEADER_BYTES, self.number, 1)
+        at = put_words(frame, at, self._digests, len(self._digests), 2, 0)
+        self._sender.send(protocol.DIGESTS, frame, at)
+
     def _reset(self) -> None:
         for i in range(len(self._states)):
             state, initial = self._states[i]

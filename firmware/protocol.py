@@ -12,6 +12,7 @@ HELLO = 1
 STATUS = 2
 BLOCK = 3
 TRACE = 4
+DIGESTS = 5
 HOST_TIME = 8
 
 # A channel's number is its place here.
@@ -35,11 +36,17 @@ SETTINGS_REFUSED = 5
 NO_SENSOR = 6
 NO_TEMPERATURE = -32768
 
-# Commands are letters and commas, so Ctrl-C always reaches MicroPython.
+# Commands are letters and signs, so Ctrl-C always reaches MicroPython.
 START = ord("S")
 STOP = ord("X")
 START_INJECTION = ord("J")
 TRACE_ON = ord("T")
 FIRST_NIBBLE = ord("a")
 END_OF_VALUE = ord(",")
+# These end a value that is a step from the one before.
+END_OF_RISE = ord("+")
+END_OF_FALL = ord("-")
 RUN_FIRST_CHANNEL = ord("A")
+RUN_FIRST_CHANNEL_QUIETLY = ord("D")
+# The most values in a quiet run. A board with no PPG may take only one block.
+QUIET_VALUES = 64

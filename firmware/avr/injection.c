@@ -11,21 +11,28 @@ void injection_clear(void)
     value_count = 0;
 }
 
-static void run(uint8_t channel, sample_t mask, uint8_t width)
+static void run(uint8_t channel, bool quietly)
 {
-    uint8_t count = channel == PPG ? value_count / 2 : value_count;
-    if (count > BLOCK_SAMPLES) {
-        count = BLOCK_SAMPLES;
-    }
+    uint8_t length = channel == PPG ? value_count / 2 : value_count;
     /* The mask keeps a damaged value inside the kernels' range. */
     for (uint8_t i = 0; i < value_count; i++) {
-        samples[i] &= mask;
+        samples[i] &= channel == PPG ? 0x3FFFF : 0xFFFF;
     }
     injection_clear();
-    if (count) {
-        block_t block = {channel == PPG ? count : 0, count, FORMAT(0, width), UNTIMED, 0};
+    if (!quietly && length > BLOCK_SAMPLES) {
+        length = BLOCK_SAMPLES;
+    }
+    if (length) {
+        uint8_t format = FORMAT(0, channel == PPG ? 3 : 2);
+        uint8_t flags = quietly ? QUIET : UNTIMED;
+        block_t block = {channel == PPG ? length : 0, length, format, flags, 0};
         pipeline_run(channel, &block);
     }
+}
+
+static bool runs(uint8_t byte, uint8_t channel)
+{
+    return byte == RUN_FIRST_CHANNEL + channel || byte == RUN_FIRST_CHANNEL_QUIETLY + channel;
 }
 
 void injection_take(uint8_t byte)
@@ -33,14 +40,17 @@ void injection_take(uint8_t byte)
     uint8_t nibble = byte - FIRST_NIBBLE;
     if (nibble < 16) {
         value = value << 4 | nibble;
-    } else if (byte == END_OF_VALUE) {
+    } else if (byte >= END_OF_RISE && byte <= END_OF_FALL) {
         if (value_count < SHARED_SAMPLES) {
-            samples[value_count++] = value;
+            sample_t *next = samples + value_count;
+            if (byte != END_OF_VALUE && value_count) {
+                value = next[-1] + (byte == END_OF_RISE ? value : -value);
+            }
+            *next = value;
+            value_count++;
         }
         value = 0;
-    } else if (HAS_ECG && byte == RUN_FIRST_CHANNEL + ECG) {
-        run(ECG, 0xFFFF, 2);
-    } else if (HAS_PPG && byte == RUN_FIRST_CHANNEL + PPG) {
-        run(PPG, 0x3FFFF, 3);
+    } else if ((HAS_ECG && runs(byte, ECG)) || (HAS_PPG && runs(byte, PPG))) {
+        run(HAS_ECG && runs(byte, ECG) ? ECG : PPG, byte >= RUN_FIRST_CHANNEL_QUIETLY);
     }
 }

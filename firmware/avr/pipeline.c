@@ -61,7 +61,7 @@ static void trace(uint8_t channel, uint8_t stage, int32_t output)
 static void take_output(uint8_t channel, uint8_t stage, uint8_t offset, int32_t output)
 {
     digest(&pipeline_of(channel)->digests[stage], output);
-    /* Only a kernel that gives more outputs than its stage says could fill the list. */
+    /* Only a quiet block, whose events are not sent, or a faulty kernel can fill the list. */
     if (output && chain_reports(channel, stage) && event_count < MOST_EVENTS) {
         events[event_count++] = (event_t){stage, offset, output};
     }
@@ -118,6 +118,15 @@ static void send(uint8_t channel, const block_t *block)
     frame_end();
 }
 
+static void send_digests(uint8_t channel)
+{
+    uint8_t size = DIGEST_BYTES * chain_stage_count(channel);
+    frame_begin(DIGESTS, 1 + size);
+    frame_put(channel);
+    frame_put_bytes(pipeline_of(channel)->digests, size);
+    frame_end();
+}
+
 void pipeline_run(uint8_t channel, block_t *block)
 {
     pipeline_t *pipeline = pipeline_of(channel);
@@ -128,6 +137,10 @@ void pipeline_run(uint8_t channel, block_t *block)
     block->flags |= pipeline->flags;
     pipeline->flags = 0;
     run_stages(channel, block);
-    send(channel, block);
+    if (block->flags & QUIET) {
+        send_digests(channel);
+    } else {
+        send(channel, block);
+    }
     pipeline->index += block->count;
 }

@@ -12,13 +12,16 @@ typedef __uint24 sample_t;
 /* Samples go out over 2**shift, in `width` bytes. */
 #define FORMAT(shift, width) ((shift) << 4 | (width))
 
+/* A flag that is never sent: the block may be of any length, and only its digests go out. */
+#define QUIET 0x80
+
 /* A block at the start of `samples`. */
 typedef struct {
     /* How far a second lane lies after the first. */
     uint8_t lane_gap;
     uint8_t count;
     uint8_t format;
-    /* UNTIMED or 0. Running adds the channel's own. */
+    /* UNTIMED, QUIET or 0. Running adds the channel's own. */
     uint8_t flags;
     uint32_t clock_us;
 } block_t;

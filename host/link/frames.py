@@ -88,13 +88,21 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Digests:
+    """Each stage's digest after a quiet run of injected samples."""
+
+    channel: str
+    digests: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class HostTime:
     """The host's clock, which places streams that a reset of the board has parted."""
 
     elapsed_s: float
 
 
-Frame = Hello | Status | Block | Trace | HostTime
+Frame = Hello | Status | Block | Trace | Digests | HostTime
 
 
 def encode(kind: int, sequence: int, payload: bytes) -> bytes:
@@ -171,6 +179,10 @@ def _trace(payload: bytes) -> Trace:
     return Trace(protocol.CHANNELS[payload[0]], payload[1], values)
 
 
+def _digests(payload: bytes) -> Digests:
+    return Digests(protocol.CHANNELS[payload[0]], tuple(np.frombuffer(payload[1:], "<u4").tolist()))
+
+
 def _host_time(payload: bytes) -> HostTime:
     return HostTime(_HOST_TIME.unpack_from(payload)[0] / 1e6)
 
@@ -178,5 +190,6 @@ def _host_time(payload: bytes) -> HostTime:
 _PARSERS: dict[int, Any] = {
     protocol.STATUS: _status,
     protocol.TRACE: _trace,
+    protocol.DIGESTS: _digests,
     protocol.HOST_TIME: _host_time,
 }

@@ -1,5 +1,6 @@
 """Narrow a mismatch from a block to a sample: inject the same blocks again and trace the last."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,29 +10,43 @@ from ..link.frames import Block, Frame, Trace
 from ..link.injection import Injection, NoAnswerError
 from ..link.ports import Port
 from .mirror import Mirror
-from .result import Mismatch
+from .result import NOT_A_STAGE, Mismatch
 
 
 def locate(port: Port, followed: Mirror, coarse: Mismatch) -> Mismatch:
     """Give the mismatch with its sample and values, or as it was if it does not come again."""
     if not followed.history_is_whole:
         return coarse
-    mirror = Mirror(followed.setup)
-    injection = Injection(port)
-    for lanes in followed.history:
-        if tracing := lanes is followed.history[-1]:
-            injection.trace()
-        try:
+    mirror, injection = Mirror(followed.setup), Injection(port)
+    *earlier, last = followed.history
+    start = sum(lanes.shape[1] for lanes in earlier)
+    with suppress(NoAnswerError):
+        if earlier and replay(injection, mirror, np.hstack(earlier)):
+            return coarse
+        injection.trace()
+        for lanes in injection.blocks(last):
             *before, block = injection.send(followed.channel, lanes)
-        except NoAnswerError:
-            break
-        assert isinstance(block, Block)
-        traces = _traces(before, len(mirror.stages)) if tracing else {}
-        if found := mirror.check(block, traces):
-            if not tracing:
-                break
-            return replace(found, sample=coarse.sample + found.sample - block.index)
+            assert isinstance(block, Block)
+            if found := mirror.check(block, _traces(before, len(mirror.stages))):
+                return replace(found, sample=coarse.sample + found.sample - start)
     return coarse
+
+
+def replay(injection: Injection, mirror: Mirror, lanes: Words, quietly: bool = True) -> Mismatch | None:
+    """Put samples through the board and the mirror, up to the first difference."""
+    if quietly and injection.can_be_quiet:
+        for run in injection.quiet_runs(mirror.channel, lanes):
+            if found := mirror.check_digests(run, injection.send_quietly(mirror.channel, run)):
+                return found
+        return None
+    for run in injection.blocks(lanes):
+        block = injection.send(mirror.channel, run)[-1]
+        assert isinstance(block, Block)
+        if found := mirror.check(block):
+            return found
+        if not (mirror.following and np.array_equal(block.lanes, run)):
+            return Mismatch(mirror.channel, NOT_A_STAGE, "link", block.index)
+    return None
 
 
 def _traces(frames: list[Frame], stage_count: int) -> dict[int, Words]:

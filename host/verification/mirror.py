@@ -50,7 +50,7 @@ class Mirror:
         """Say whether `history` can bring a board to the present state."""
         return self._position <= _HISTORY_SAMPLES
 
-    def check(self, block: Block, traces: dict[int, Words] | None = None) -> Mismatch | None:
+    def check(self, block: Block, traces: dict[int, Words] | None = None, has_events: bool = True) -> Mismatch | None:
         """Compare a block. With the board's traces of it, a mismatch names the sample."""
         if block.flags & protocol.RESTARTED:
             self._restart()
@@ -64,12 +64,18 @@ class Mirror:
             return Mismatch(self.channel, NOT_A_STAGE, "chain", block.index)
         position = self._position
         self._remember(block)
-        mismatch = self._compare(self._chain, block, position, traces or {})
+        mismatch = self._compare(self._chain, block, position, traces or {}, has_events)
         if mismatch is None:
             self.checked_samples += len(block)
         else:
             self._chain = None
         return mismatch
+
+    def check_digests(self, lanes: Words, digests: tuple[int, ...]) -> Mismatch | None:
+        """Compare the answer to a quiet run, which follows the last block or a fresh start."""
+        flags = 0 if self.history else protocol.RESTARTED
+        block = Block(self.channel, flags, self._next_index, 0, lanes, 0, digests, ())
+        return self.check(block, has_events=False)
 
     def excerpt(self) -> Words:
         """Give the start of the longest stretch that was followed, one row a lane."""
@@ -90,7 +96,7 @@ class Mirror:
             self._longest = (self._position, self.history)
 
     def _compare(
-        self, chain: FixedChain, block: Block, position: int, traces: dict[int, Words]
+        self, chain: FixedChain, block: Block, position: int, traces: dict[int, Words], has_events: bool
     ) -> Mismatch | None:
         events = []
         fold = digest_version_1 if block.version == 1 else digest
@@ -107,7 +113,7 @@ class Mirror:
                             *where, block.index + first_offset + k * stride, theirs, ours
                         )
                 return Mismatch(*where, block.index)
-            if stage.reports:
+            if stage.reports and has_events:
                 events += [
                     Event(stage.reports, first_offset + k * stride, word)
                     for k, word in enumerate(output.tolist())

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..arrays import Words
 from ..beats import Beats
 from ..comparison.distance import Distance
+from ..display import Tabular
 from ..link.readings import Readings
 
 NOT_A_STAGE = ""
@@ -12,6 +13,7 @@ _OUTSIDE_KERNELS = {
     "chain": "The board's {channel} chain has another number of stages than the host's.",
     "events": "The {channel} kernels agree, but the block that starts at sample {sample} "
     "reports other events than they gave.",
+    "link": "The {channel} block at sample {sample} was damaged on its way to the board.",
 }
 
 
@@ -22,13 +24,19 @@ class Mismatch:
     channel: str
     stage: str
     kernel: str
-    """With an empty `stage`, this is "chain" or "events": the fault lies outside the kernels."""
+    """With an empty `stage`, this is "chain", "events" or "link": the fault lies outside the kernels."""
     sample: int
     """The input sample that completed the output; without values, the start of its block."""
     firmware_value: int | None = None
     host_value: int | None = None
+    vector: int | None = None
+    """The stress vector that `sample` counts in, from 1; None in the calm run."""
 
     def __str__(self) -> str:
+        where = f"In stress vector {self.vector}, t" if self.vector else "T"
+        return where + self._sentence()[1:]
+
+    def _sentence(self) -> str:
         if self.stage == NOT_A_STAGE:
             return _OUTSIDE_KERNELS[self.kernel].format(channel=self.channel, sample=self.sample)
         where = f"kernel {self.kernel} (stage {self.stage} of the {self.channel} chain)"
@@ -43,7 +51,7 @@ class Mismatch:
 
 
 @dataclass(frozen=True, eq=False)
-class ChannelReport:
+class ChannelReport(Tabular):
     """One sampled channel."""
 
     fs_hz: float
@@ -64,8 +72,26 @@ class ChannelReport:
     excerpt_start_s: float
 
 
+@dataclass(frozen=True)
+class Scope:
+    """What a verdict covers."""
+
+    code: str | None = None
+    """Either "bytecode" or "machine code". A port or a capture does not say which."""
+    samples: int = 0
+    """Those of the calm run that were compared."""
+    stress_samples: int = 0
+    swept_samples: int = 0
+    """Run on the host through both the firmware's source and the mirrors, to find a difference."""
+    kernels: tuple[str, ...] = ()
+    branches_percent: float | None = None
+    """The share of the outcomes of the kernels' conditions that occurred on the target."""
+    untaken_branches: tuple[str, ...] = ()
+    driver_exercises: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
-class Verification:
+class Verification(Tabular):
     """`bit_exact` holds only if every check held on every channel; else `problem` says why."""
 
     bit_exact: bool
@@ -81,6 +107,16 @@ class Verification:
     lost_frames: int
     readings: Readings = field(default_factory=Readings)
     measurements: dict[str, float] = field(default_factory=dict)
+    scope: Scope = Scope()
+    findings: tuple[str, ...] = ()
+    """What was wrong with the calm run's signals, even where the arithmetic agreed."""
+    lost_percent: dict[str, float] = field(default_factory=dict)
+    """By channel: in gaps, before the first sample and after the last."""
+
+    @property
+    def healthy(self) -> bool:
+        """Say whether every channel gave samples, lost none and found beats."""
+        return not self.findings
 
     @property
     def samples(self) -> int:
