@@ -11,6 +11,7 @@ from .targets import simulate
 from .targets.serial_board import open_serial
 from .targets.simulation import SIMULATED
 from .toolchain.sources import load_board
+from .type_checks import explain_wrong_types
 from .verification import Verification, verify
 
 __all__ = ["Device"]
@@ -47,13 +48,13 @@ class Device:
             raise InputError(f"{self.target} is a real board and has no bench; choose a target.")
         return self._port.bench
 
-    def stream(self, seconds: float) -> Verification:
+    def stream(self, seconds: float, stress: bool = False) -> Verification:
         """Let the board sample its own sensors, and check every stage against the host."""
-        return verify(target=self._port, board=self._board, seconds=seconds)
+        return verify(target=self._port, board=self._board, seconds=seconds, stress=stress)
 
-    def play(self, channel: Channel, *more: Channel) -> Verification:
+    def play(self, channel: Channel, *more: Channel, stress: bool = False) -> Verification:
         """Inject an ECG, a PPG or both over the link, and check every stage against the host."""
-        return verify(channel, *more, target=self._port, board=self._board)
+        return verify(channel, *more, target=self._port, board=self._board, stress=stress)
 
     def fault(
         self, name: str, after_s: float, duration_s: float, amount: float | None = None
@@ -64,3 +65,6 @@ class Device:
     def close(self) -> None:
         """Let go of the board."""
         self._port.close()
+
+
+explain_wrong_types(__name__)

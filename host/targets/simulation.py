@@ -14,6 +14,8 @@ from ..toolchain.sources import firmware_folder, load_board
 from . import runners
 
 SIMULATED = tuple(sorted(found.name for found in pkgutil.iter_modules(runners.__path__)))
+EMULATED = ("armv6m", "armv7emsp", "rv32imc", "xtensawin")
+"""Targets that run the viper machine code alone, with no interpreter and no sensors."""
 
 
 def board_for(target: str, board: str | Path | Board | None) -> Board:
@@ -32,6 +34,15 @@ def parse_faults(texts: Sequence[str], seconds: float, seed: int) -> list[Fault]
         raise InputError(str(error)) from error
 
 
+def check_image(target: object, image: str | Path | None) -> None:
+    """Refuse an image that the target would not run: the verdict would be on other code."""
+    if image is not None and target != "pico":
+        raise InputError(
+            "--image is MicroPython's .uf2 for --target pico, and no other target would run it; "
+            "leave it out. Give edited sources with --firmware, and a sketch to dicrotic run."
+        )
+
+
 def simulate(
     target: str = "micropython",
     board: str | Path | Board | None = None,
@@ -45,6 +56,7 @@ def simulate(
     """Put a board's firmware on a simulated bench. Close it after use."""
     if target not in SIMULATED:
         raise InputError(f"{target!r} is not simulated; choose from {', '.join(SIMULATED)}.")
+    check_image(target, image)
     profile = board_for(target, board)
     bench = Bench(
         subject or SubjectSettings().synthetic(seed),
@@ -54,6 +66,13 @@ def simulate(
         seed=seed,
         swapped_leds=bool(profile.ppg and profile.ppg.swap_leds),
     )
+    return start_on(bench, target, profile, firmware, image)
+
+
+def start_on(
+    bench: Bench, target: str, profile: Board, firmware: str | Path | None, image: str | Path | None
+) -> SimulatedBoard:
+    """Boot a profile's firmware on a given bench."""
     start = importlib.import_module(f"{runners.__name__}.{target}").start
     started: SimulatedBoard = start(bench, profile, firmware_folder(firmware), image)
     return started

@@ -8,11 +8,11 @@ from ..firmware import protocol
 from ..hw_sim.targets.board import SimulatedBoard
 from ..link.beat_log import BeatLog
 from ..link.diagnosis import sensor_trouble
-from ..link.frames import Block, Frame, Hello, Status
+from ..link.frames import Block, Frame, Hello, HostTime, Status
 from ..link.readings import ReadingLog
 from ..link.timeline import Placed, Timeline
 from ..toolchain.golden import fingerprint
-from ..toolchain.setups import announced_setups
+from ..toolchain.setups import Setup, announced_setups
 from .mirror import Mirror
 from .result import Mismatch
 from .sample_origin import Origin
@@ -31,7 +31,12 @@ class Checker:
         self.beat_logs: dict[str, BeatLog] = {}
         self.reading_log = ReadingLog()
         self.manifest: dict | None = None
+        self.setups: dict[str, Setup] = {}
         self.status: Status | None = None
+        self.host_s = self.greeted_s = 0.0
+        """The host's clock now, and at the first hello."""
+        self.heard_s: dict[str, float] = {}
+        """The host's clock at each channel's last block."""
         self.mismatch: Mismatch | None = None
         self.problem: str | None = None
         self.checks_origin = simulated is not None
@@ -52,9 +57,12 @@ class Checker:
             self._greet(frame)
         elif isinstance(frame, Status):
             self.status = frame
+        elif isinstance(frame, HostTime):
+            self.host_s = frame.elapsed_s
         placed = self.timeline.add(frame)
         if not isinstance(frame, Block) or frame.channel not in self.mirrors:
             return
+        self.heard_s[frame.channel] = self.host_s
         self.reading_log.add(frame)
         if placed:
             self.beat_logs[frame.channel].add(placed)
@@ -70,8 +78,8 @@ class Checker:
             if mirror.on_longest_stretch:
                 self.excerpt_start[frame.channel] = self._last_restart[frame.channel]
 
-    def unproved(self, channels: list[str]) -> str | None:
-        """Name a channel on which nothing was compared: agreement on nothing proves nothing."""
+    def unchecked(self, channels: list[str]) -> str | None:
+        """Name a channel on which nothing was compared: agreement on nothing shows nothing."""
         for name in channels:
             if not self.mirrors[name].checked_samples:
                 trouble = sensor_trouble(self.status) if name == "ppg" and self.status else None
@@ -98,8 +106,8 @@ class Checker:
             raise OtherKernelsError(
                 "The board runs the kernels of another release; run dicrotic flash again."
             )
-        self.manifest = manifest
+        self.manifest, self.setups, self.greeted_s = manifest, setups, self.host_s
         self.mirrors = {name: Mirror(setup) for name, setup in setups.items()}
-        self.beat_logs = {name: BeatLog() for name in ("ecg", "ppg") if name in setups}
+        self.beat_logs = {name: BeatLog(setups[name]) for name in ("ecg", "ppg") if name in setups}
         for name in self._logs.keys() & setups.keys():
             self._origins[name] = Origin(name, setups[name]["fs_hz"], self._logs[name])

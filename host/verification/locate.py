@@ -32,7 +32,9 @@ def locate(port: Port, followed: Mirror, coarse: Mismatch) -> Mismatch:
     return coarse
 
 
-def replay(injection: Injection, mirror: Mirror, lanes: Words, quietly: bool = True) -> Mismatch | None:
+def replay(
+    injection: Injection, mirror: Mirror, lanes: Words, quietly: bool = True
+) -> Mismatch | None:
     """Put samples through the board and the mirror, up to the first difference."""
     if quietly and injection.can_be_quiet:
         for run in injection.quiet_runs(mirror.channel, lanes):

@@ -50,7 +50,9 @@ class Mirror:
         """Say whether `history` can bring a board to the present state."""
         return self._position <= _HISTORY_SAMPLES
 
-    def check(self, block: Block, traces: dict[int, Words] | None = None, has_events: bool = True) -> Mismatch | None:
+    def check(
+        self, block: Block, traces: dict[int, Words] | None = None, has_events: bool = True
+    ) -> Mismatch | None:
         """Compare a block. With the board's traces of it, a mismatch names the sample."""
         if block.flags & protocol.RESTARTED:
             self._restart()
@@ -96,7 +98,12 @@ class Mirror:
             self._longest = (self._position, self.history)
 
     def _compare(
-        self, chain: FixedChain, block: Block, position: int, traces: dict[int, Words], has_events: bool
+        self,
+        chain: FixedChain,
+        block: Block,
+        position: int,
+        traces: dict[int, Words],
+        has_events: bool,
     ) -> Mismatch | None:
         events = []
         fold = digest_version_1 if block.version == 1 else digest
@@ -112,6 +119,8 @@ class Mirror:
                         return Mismatch(
                             *where, block.index + first_offset + k * stride, theirs, ours
                         )
+                if i in traces:
+                    return Mismatch(self.channel, NOT_A_STAGE, "digest", block.index)
                 return Mismatch(*where, block.index)
             if stage.reports and has_events:
                 events += [

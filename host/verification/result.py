@@ -13,6 +13,8 @@ _OUTSIDE_KERNELS = {
     "chain": "The board's {channel} chain has another number of stages than the host's.",
     "events": "The {channel} kernels agree, but the block that starts at sample {sample} "
     "reports other events than they gave.",
+    "digest": "The {channel} outputs agree, but the codec gave a wrong digest of them in the "
+    "block that starts at sample {sample}.",
     "link": "The {channel} block at sample {sample} was damaged on its way to the board.",
 }
 
@@ -24,7 +26,7 @@ class Mismatch:
     channel: str
     stage: str
     kernel: str
-    """With an empty `stage`, this is "chain", "events" or "link": the fault lies outside the kernels."""
+    """With an empty `stage`, the fault is in the "chain", "events", "digest" or "link"."""
     sample: int
     """The input sample that completed the output; without values, the start of its block."""
     firmware_value: int | None = None

@@ -56,6 +56,11 @@ _ECG_WIDTHS = np.array([0, 0, 0, 0, 1, 2, 3, 3, 3, 3.0])
 _ECG_SECONDS = np.array([0, 0.04, 0.08, 0.13, 0.13, 0.13, 0.13, 0.23, 0.33, 0.4])
 
 
+def per_second(setup: Setup) -> int:
+    """Give a channel's samples a second. Timing words come at about 30."""
+    return int(setup.get("fs_hz", 30))
+
+
 def draw(random: np.random.Generator, last: Floats | None) -> Floats:
     """Draw genes. Most rare paths start from a settled state, so much of a scene is as before."""
     genes = random.random(GENE_COUNT)

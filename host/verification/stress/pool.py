@@ -15,36 +15,45 @@ Branch = tuple[int, int]
 
 # Episodes in each run from a restart: many starts, and some time to settle.
 _RUN_LENGTHS = (3, 3, 3, 3, 8, 8, 20, 60)
-_SIGHTINGS_KEPT = 8
+# How many places are remembered for each branch.
+_SIGHTINGS = 8
+
+
+def random_runs(setup: Setup, seed: int, episodes: int) -> list[list[Words]]:
+    """Make runs of episodes, each for kernels that have just started."""
+    random = np.random.default_rng([seed, 1])
+    runs: list[list[Words]] = []
+    while episodes > 0:
+        run: list[Words] = []
+        genes = None
+        for _ in range(_RUN_LENGTHS[len(runs) % len(_RUN_LENGTHS)]):
+            genes = draw(random, genes)
+            run.append(episode(setup, genes, run[-1] if run else None))
+        runs.append(run)
+        episodes -= len(run)
+    return runs
 
 
 class Pool:
     """Runs of episodes, and where in them each branch was taken."""
 
-    def __init__(self, chain: ProbedChain, setup: Setup, seed: int, episodes: int) -> None:
-        random = np.random.default_rng([seed, 1])
-        self.runs: list[list[Words]] = []
+    def __init__(self, chain: ProbedChain, runs: list[list[Words]]) -> None:
         self.counts = np.zeros((len(chain.probes), 2))
         """How many episodes took each branch."""
+        self._runs = runs
         self._sightings: dict[Branch, list[tuple[int, int]]] = defaultdict(list)
-        while episodes > 0:
+        for number, run in enumerate(runs):
             chain.restart()
-            run: list[Words] = []
-            genes = None
-            for place in range(_RUN_LENGTHS[len(self.runs) % len(_RUN_LENGTHS)]):
-                genes = draw(random, genes)
-                run.append(episode(setup, genes, run[-1] if run else None))
-                taken = chain.run(run[-1]) < NEVER
+            for place, lanes in enumerate(run):
+                taken = chain.run(lanes) < NEVER
                 chain.commit()
                 self.counts += taken
-                for probe, outcome in np.argwhere(taken & (self.counts <= _SIGHTINGS_KEPT)).tolist():
-                    self._sightings[probe, outcome].append((len(self.runs), place))
-            self.runs.append(run)
-            episodes -= len(run)
+                for probe, outcome in np.argwhere(taken & (self.counts <= _SIGHTINGS)).tolist():
+                    self._sightings[probe, outcome].append((number, place))
 
     def approaches(self, branch: Branch) -> Iterator[Words]:
         """Give stretches that ended in this branch, with ever more of what led up to it."""
         for depth in (1, 2, 4, 8, 16, 32, 64):
             for number, place in self._sightings[branch]:
                 if depth < 2 * (place + 1):
-                    yield np.hstack(self.runs[number][max(place + 1 - depth, 0) : place + 1])
+                    yield np.hstack(self._runs[number][max(place + 1 - depth, 0) : place + 1])

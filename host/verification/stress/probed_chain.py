@@ -1,5 +1,6 @@
 """Run a chain's viper source at native speed, and see what a signal makes its kernels do."""
 
+import contextlib
 import ctypes
 import functools
 from collections.abc import Sequence
@@ -70,7 +71,11 @@ _RUN_STAGE = """
 
 @functools.cache
 def _engine() -> wasmtime.Engine:
-    return wasmtime.Engine()
+    config = wasmtime.Config()
+    with contextlib.suppress(wasmtime.WasmtimeError):
+        # Keeps compiled chains in the user's cache folder, where there is one.
+        config.cache = True
+    return wasmtime.Engine(config)
 
 
 class ProbedChain:
@@ -88,6 +93,7 @@ class ProbedChain:
         capacity: int,
     ) -> None:
         self.capacity = capacity
+        self.stages = stages
         self.probes: list[Probe] = []
         self._lanes = lanes
         self._used = PROBE_WORDS * _MOST_PROBES
@@ -123,6 +129,20 @@ class ProbedChain:
         self._probe_words[:, IF_FALSE:] = NEVER
         self._run(self._store)
         return self._probe_words[:, IF_FALSE:].copy()
+
+    def parts(self, vector: Words) -> list[Words]:
+        """Cut a vector into what `run` can take."""
+        starts = range(0, vector.shape[1], self.capacity)
+        return [vector[:, start : start + self.capacity] for start in starts]
+
+    def taken(self, vector: Words) -> NDArray[np.bool_]:
+        """Say which outcomes of each probe a whole vector brings about, from a restart."""
+        self.restart()
+        taken = np.zeros((len(self.probes), 2), bool)
+        for part in self.parts(vector):
+            taken |= self.run(part) < NEVER
+            self.commit()
+        return taken
 
     def output(self, stage: str) -> Words:
         """Give a stage's outputs in the last run, until the next."""
@@ -202,7 +222,9 @@ class ProbedChain:
             parts += [Compiler(kernel, number, sizes, self.probes).text(), _STAGE.format(**fields)]
             steps.append(_RUN_STAGE.format(**fields))
         trials = " ".join(f"$trial{number}" for number in range(len(stages)))
-        return f'{"".join(parts)}(func (export "run") {"".join(steps)})(table funcref (elem {trials}))'
+        return (
+            f'{"".join(parts)}(func (export "run") {"".join(steps)})(table funcref (elem {trials}))'
+        )
 
     def _instantiate(self, functions: str) -> None:
         memory = f'(memory (export "memory") {self._used // _PAGE_WORDS + 1})'

@@ -11,18 +11,16 @@ import numpy as np
 
 from ...arrays import Floats, Words
 from ...toolchain.setups import Setup
-from .episodes import GENE_COUNT, Gene, draw, episode, lengthened
+from .episodes import GENE_COUNT, Gene, draw, episode, lengthened, per_second
 from .pool import Branch, Pool
 from .probed_chain import NEVER, ProbedChain
 
-import os
-P=lambda n,d: int(os.environ.get(n,d))
 # What one step tries. More finds rarer paths, and takes longer.
-_DRAWN, _APPROACHES, _CLIMB_STEPS = P("DRAWN",12), P("APP",16), P("STEPS",10)
+_DRAWN, _APPROACHES, _CLIMB_STEPS = 12, 16, 10
 # Steps in a row that find no new branch, after which the rest count as out of reach.
-_PATIENCE = P("PAT",6)
+_PATIENCE = 6
 # Mutants tried on one episode. Those that often escaped are tried less, as many cannot be told.
-_TRIALS = P("TRIALS",16)
+_TRIALS = 16
 
 
 class _Candidate(NamedTuple):
@@ -39,8 +37,7 @@ class Search:
         """By probe and outcome."""
         self._chain, self._setup, self._pool = chain, setup, pool
         self._random = np.random.default_rng([seed, 2])
-        # Timing words come at about this rate.
-        self._second = setup.get("fs_hz", 30)
+        self._second = per_second(setup)
         self._alive = np.ones(len(chain.mutant_probes), bool)
         self._escapes = np.zeros(len(self._alive))
         self._climbs = np.zeros(self.untaken.shape)
@@ -50,8 +47,8 @@ class Search:
     def follow(self, vector: Words) -> None:
         """Take note of what a vector from elsewhere shows."""
         self._chain.restart()
-        for start in range(0, vector.shape[1], self._chain.capacity):
-            self._note(vector[:, start : start + self._chain.capacity])
+        for part in self._chain.parts(vector):
+            self._note(part)
 
     def vectors(self, samples: int) -> list[Words]:
         """Take every branch that can be found, then fill up to `samples` in all."""
@@ -61,6 +58,7 @@ class Search:
             failures = 0 if self._take_branch(lengthen=failures > 0) else failures + 1
         for branch in self._seen_in_pool():
             self._start_for(branch)
+        self._begin()
         while (room := samples - sum(part.shape[1] for run in self._vectors for part in run)) > 0:
             self._expose_mutants(room)
         return [np.hstack(run) for run in self._vectors if run]
@@ -93,19 +91,11 @@ class Search:
         """Give a branch a vector of its own. The last approach is whole, so it must take it."""
         for lanes in sorted(self._pool.approaches(branch), key=np.size):
             if not self.untaken[branch]:
-                return
-            self._chain.restart()
-            starts = range(0, lanes.shape[1], self._chain.capacity)
-            parts = [lanes[:, start : start + self._chain.capacity] for start in starts]
-            for part in parts:
-                distances = self._chain.run(part)
-                self._chain.commit()
-            if distances[branch] < NEVER:
+                break
+            if self._chain.taken(lanes)[branch]:
                 self._begin()
-                for part in parts[:-1]:
-                    self._keep(_Candidate(part, None, distances))
-                self._keep(self._shortened(_Candidate(parts[-1], None, self._chain.run(parts[-1]))))
-        self._begin()
+                for part in self._chain.parts(lanes):
+                    self._keep(_Candidate(part, None, self._chain.run(part)))
 
     def _expose_mutants(self, room: int) -> None:
         chain = self._chain
@@ -153,7 +143,9 @@ class Search:
             best = tried[-1] if now <= was else best
             # The secant rule: go to where the distance would vanish if it were linear in the step.
             flat = now in (was, NEVER)
-            step = self._step() if flat else step * np.clip(max(min(was, now), 1) / (was - now), -4, 4)
+            step = (
+                self._step() if flat else step * np.clip(max(min(was, now), 1) / (was - now), -4, 4)
+            )
         return tried
 
     def _step(self) -> Floats:

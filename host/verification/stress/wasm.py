@@ -209,7 +209,9 @@ class Compiler:
 
 def _probed(probe: int, gap: str, comparison: str) -> str:
     """Compare `gap` with zero, and keep its least size under the outcome."""
-    slot = f"offset={4 * (PROBE_WORDS * probe + IF_FALSE)} (i32.shl (local.get $.held) {_number(2)})"
+    slot = (
+        f"offset={4 * (PROBE_WORDS * probe + IF_FALSE)} (i32.shl (local.get $.held) {_number(2)})"
+    )
     return f"""(block (result i32)
   (local.set $.gap (i32.add {gap} (i32.load {_word(probe, NUDGE)})))
   (local.set $.held ({comparison} (local.get $.gap) {_number(0)}))

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ....errors import InputError
 from ..bench_options import NO_BENCH_OPTIONS, BenchOptions, with_bench_options
 from ..options import (
     BoardOption,
@@ -33,16 +34,30 @@ def verify(
     ] = None,
     target: Annotated[
         str | None,
-        typer.Option(help="micropython (the default), pico, avr, or a board's port or URL."),
+        typer.Option(
+            help="micropython (the default), pico, avr, armv6m, armv7emsp, rv32imc, xtensawin, "
+            "or a board's port or URL."
+        ),
     ] = None,
     board: BoardOption = None,
     seconds: Annotated[
-        float | None, typer.Option(help="How long to run: 30 by default, or all of INPUT.")
+        float | None, typer.Option(help="The calm run's length: 30 by default, or all of INPUT.")
     ] = None,
     fault: FaultOption = None,
     firmware: FirmwareOption = None,
     image: ImageOption = None,
     seed: SeedOption = 0,
+    stress: Annotated[
+        bool | None,
+        typer.Option(
+            "--stress/--no-stress",
+            help="Add stress vectors and driver exercises. On, except with an INPUT or a port.",
+            show_default=False,
+        ),
+    ] = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail too if a channel lost samples or found no beats.")
+    ] = False,
     channel: ChannelOption = None,
     signal: SignalOption = None,
     fs_hz: RateOption = None,
@@ -51,19 +66,29 @@ def verify(
     as_json: JsonOption = False,
     bench: BenchOptions = NO_BENCH_OPTIONS,
 ) -> None:
-    """Run the firmware and prove that the host computes the same, bit for bit."""
+    """Run the firmware and check that the host computes the same, bit for bit."""
     from .... import verification
-    from ....targets.simulation import SIMULATED, board_for, parse_faults
+    from ....targets.simulation import EMULATED, SIMULATED, board_for, check_image, parse_faults
     from ....verification.channel_fitting import read_board_channels
     from ....verification.target_run import run_length_s
 
     check_html(html, force)
-    if target and target not in SIMULATED:
+    check_image(target, image)
+    on_port = bool(target) and target not in (*SIMULATED, *EMULATED)
+    if on_port:
         bench.refuse("A real board")
+    elif bench.sensor and target in EMULATED:
+        raise InputError(f"The {target} target runs no driver; leave --sensor out.")
+    stress = not (source or on_port) if stress is None else stress
+    choices = {"--channel": channel, "--signal": signal, "--fs": fs_hz}
+    _warn_unused(choices, not source, "without an INPUT")
+    _warn_unused({"--force": force}, not html, "without --html")
+    _warn_unused({"--seed": seed}, on_port and not stress, "on a port without --stress")
     result = None
     notes: tuple[str, ...] = ()
-    if source and not (target or seconds or fault or firmware or bench.given):
-        result = _recorded_proof(Path(source), board)
+    if source and not (target or seconds or fault or firmware or bench.given or stress):
+        result = _recorded_digests(Path(source), board)
+        _warn_unused(choices | {"--seed": seed}, result is not None, "on a capture's own digests")
     if result is None:
         channels, notes = (
             read_board_channels(source, channel, signal, fs_hz) if source else ([], ())
@@ -71,7 +96,9 @@ def verify(
         for note in notes:
             warn(note)
         recording_s = max((len(each.samples) / each.fs_hz for each in channels), default=None)
-        with progress_bar("Streaming") as move:
+        if seconds and recording_s and seconds > recording_s:
+            warn(f"The INPUT ends after {recording_s:.1f} s, before --seconds {seconds:g}.")
+        with progress_bar("Verifying") as move:
             result = verification.verify(
                 *channels,
                 target=target or "micropython",
@@ -83,6 +110,8 @@ def verify(
                 firmware=firmware,
                 image=image,
                 progress=lambda done, total, beats: move(done, total, f"♥ {beats}"),
+                stress=stress,
+                count_branches=True,
             )
     if html:
         from ...reports.pages.verification import verification_page
@@ -92,40 +121,49 @@ def verify(
         print_json(_as_json(result))
     else:
         _show(result)
-    if not result.bit_exact:
+    if not result.bit_exact or (strict and not result.healthy):
         if as_json:
-            warn(str(result.problem))
+            warn(result.problem or " ".join(result.findings))
         raise typer.Exit(1)
 
 
-def _recorded_proof(path: Path, board: str | None) -> "Verification | None":
+def _warn_unused(flags: dict[str, object], unused: bool, where: str) -> None:
+    for flag, value in flags.items():
+        if unused and value:
+            warn(f"{flag} does nothing {where}.")
+
+
+def _recorded_digests(path: Path, board: str | None) -> "Verification | None":
     """Check a capture's own digests. Give None if its samples must be run anew instead."""
     from ....link.capture import holds_digests
     from ....verification import verify_capture
     from ....verification.checker import OtherKernelsError
 
     try:
-        return verify_capture(path, board) if holds_digests(path) else None
+        return verify_capture(path, board, count_branches=True) if holds_digests(path) else None
     except OtherKernelsError:
         warn("Another release's kernels made this capture, so its samples run through today's.")
         return None
 
 
 def _as_json(result: "Verification") -> dict[str, Any]:
-    from ...reports.sections.verification import readings
+    from ...reports.sections.verification import ARRIVAL_LANDMARK, readings
 
     totals = ("bit_exact", "samples", "beats", "gaps", "heart_rate_bpm", "problem", "mismatch")
     setting = ("target", "board", "sensor", "seconds", "sensor_checked", "lost_frames")
     of_channel = ("fs_hz", "measured_fs_hz", "samples", "checked_samples", "stages", "gaps_s")
-    measured = ("measurements", "readings")
+    measured = ("measurements", "readings", "healthy", "findings", "scope")
     return {key: getattr(result, key) for key in (*totals, *setting, *measured)} | {
         "cautions": [note for section in readings(result.readings) for note in section.notes],
+        "arrival_landmark": None if result.readings.arrival_ms is None else ARRIVAL_LANDMARK,
         "channels": {
             name: {key: getattr(report, key) for key in of_channel}
             | {
                 "beats": len(report.beats),
                 "heart_rate_bpm": report.heart_rate_bpm,
                 "distance": report.distance,
+                "lost_percent": result.lost_percent[name],
+                "unusable": [stretch._asdict() for stretch in report.beats.unusable],
             }
             for name, report in result.channels.items()
         },
@@ -133,11 +171,13 @@ def _as_json(result: "Verification") -> dict[str, Any]:
 
 
 def _show(result: "Verification") -> None:
-    from ...reports.sections.verification import proof, sections, setting
+    from ...reports.sections.verification import agreement, health, sections, setting
 
     say(f"{setting(result)}: {result.seconds:.0f} s\n")
     print_sections(sections(result))
     if result.bit_exact:
-        say(f"\nBit-exact: {proof(result)}", "bold green")
+        say(f"\nBit-exact: {agreement(result)}", "bold green")
     else:
         say(f"\nNot bit-exact. {result.problem}", "bold red")
+    if not result.healthy:
+        say(health(result), "bold yellow")

@@ -41,7 +41,10 @@ def _verdict(result: Verification, notes: Sequence[str]) -> Verdict:
     ]
     if not result.bit_exact:
         return Verdict("bad", "Not bit-exact", str(result.problem), tiles, notes)
-    detail = sections.proof(result).capitalize()
+    detail = sections.agreement(result).capitalize()
+    if not result.healthy:
+        notes = [*result.findings, *sections.unchecked(result), *notes]
+        return Verdict("doubtful", "Bit-exact, but not healthy", detail, tiles, notes)
     return Verdict("good", "Bit-exact", detail, tiles, [*sections.unchecked(result), *notes])
 
 
@@ -56,7 +59,10 @@ def _difference(result: Verification) -> Iterator[Card]:
         values = {"The firmware gave": found.firmware_value, "The host gave": found.host_value}
         rows.append(("At sample", found.sample))
         rows += [(who, "nothing" if value is None else value) for who, value in values.items()]
-    steps = _steps_to(found, result.channels[found.channel].stages)
+    if found.vector:
+        rows.append(("Of stress vector", found.vector))
+    report = result.channels.get(found.channel)
+    steps = _steps_to(found, report.stages) if report and found.stage in report.stages else []
     title = f"The first difference, in the {found.channel.upper()} chain"
     yield Card(title, sections=[Section("", rows)], steps=steps)
 

@@ -11,12 +11,19 @@ from ....oximetry import CAUTION
 from ....verification import ChannelReport, Verification
 from .layout import Section, Sections
 
+ARRIVAL_LANDMARK = "R peak to systolic peak"
+SHARED_RULES = (
+    "The mirrors share their decision rules with the firmware, so agreement shows equal "
+    "arithmetic, not a right rule."
+)
+
 
 def sections(result: Verification) -> Sections:
     """Give all that comes between the setting and the verdict."""
     yield from channels(result)
     yield from readings(result.readings)
     yield from measurements(result)
+    yield from scope(result)
 
 
 def setting(result: Verification) -> str:
@@ -25,10 +32,38 @@ def setting(result: Verification) -> str:
     return f"{result.board} on {result.target}{sensor}"
 
 
-def proof(result: Verification) -> str:
+def agreement(result: Verification) -> str:
     """Say what a run that passed has shown."""
     origin = ", and every sample is the sensor's own" if result.sensor_checked else ""
     return f"every stage equals the host's{origin}."
+
+
+def health(result: Verification) -> str:
+    """Say what was wrong with the signals."""
+    return " ".join(["Not healthy.", *result.findings])
+
+
+def scope(result: Verification) -> Sections:
+    """Say what a passing verdict covers, and what it leaves out."""
+    if not result.bit_exact:
+        return
+    covered = result.scope
+    stress = f"{covered.stress_samples:,} of stress vectors" if covered.stress_samples else ""
+    share = "not counted"
+    if covered.branches_percent is not None:
+        share = f"{math.floor(10 * covered.branches_percent) / 10} % taken"
+    rows = [
+        ("Code", covered.code or f"whatever the board ran; a {_origin(result)} does not say"),
+        ("Samples", f"{covered.samples:,} of the calm run, {stress or 'and no stress vectors'}"),
+        ("Kernels", f"{len(covered.kernels)}: {', '.join(covered.kernels)}"),
+        ("Branches", share),
+        *(("Driver", exercise) for exercise in covered.driver_exercises),
+    ]
+    yield Section("What was checked", rows, notes=[SHARED_RULES])
+
+
+def _origin(result: Verification) -> str:
+    return "capture" if result.target == "capture" else "port"
 
 
 def channels(result: Verification) -> Sections:
@@ -36,7 +71,9 @@ def channels(result: Verification) -> Sections:
     if result.channels:
         rows = [_row(*item) for item in result.channels.items()]
         header = ("", "rate", "samples", "stages", "beats", "heart rate", "gaps")
-        yield Section("", rows, header, notes=[*_distances(result), *unchecked(result)])
+        yield Section(
+            "", rows, header, notes=[*_distances(result), *_unusable(result), *unchecked(result)]
+        )
 
 
 def unchecked(result: Verification) -> Iterator[str]:
@@ -64,7 +101,7 @@ def readings(found: Readings) -> Sections:
         rows.append(("Stress score", f"{found.hrv.stress_percent:.1f}", "%"))
         cautions.append(stress.LIMITS)
     if found.arrival_ms is not None:
-        rows.append(("Arrival time", f"{found.arrival_ms:.1f}", "ms"))
+        rows.append(("Arrival time", f"{found.arrival_ms:.1f}", f"ms, {ARRIVAL_LANDMARK}"))
     if found.classes:
         rows += [(f"Class {label}", str(count), "beats") for label, count in found.classes.items()]
         cautions.append(notice())
@@ -83,6 +120,14 @@ def _row(name: str, report: ChannelReport) -> tuple[object, ...]:
     rate = "none" if report.heart_rate_bpm is None else f"{report.heart_rate_bpm:.1f} bpm"
     counts = (report.samples, len(report.stages), len(report.beats))
     return (name.upper(), f"{report.measured_fs_hz:.2f} Hz", *counts, rate, len(report.gaps_s))
+
+
+def _unusable(result: Verification) -> Iterator[str]:
+    for name, report in result.channels.items():
+        if stretches := report.beats.unusable:
+            seconds = sum(stretch.end_s - stretch.start_s for stretch in stretches)
+            reasons = ", ".join(dict.fromkeys(stretch.reason for stretch in stretches))
+            yield f"{name.upper()}: {seconds:.1f} s unusable ({reasons}), and left out of the rate."
 
 
 def _distances(result: Verification) -> Iterator[str]:
