@@ -53,6 +53,12 @@ def announced_setups(
                 setup["detector"] = "compact"
         if name != "timing":
             _check_detector(None, name, str(setup.get("detector")))
+        for feature in setup.get("features", ()):
+            if f"with_{feature}" not in _chain_names():
+                raise InputError(
+                    f"The board has a feature {feature!r} that this release lacks; if it is a "
+                    "project's, name its folder with --project."
+                )
         if "model" in setup:
             setup["weights"] = _weights(board.ecg.model if board and board.ecg else "")
             if _checksum(setup["weights"]) != setup.pop("model"):
@@ -88,11 +94,21 @@ def _checksum(weights: list[int]) -> int:
     return zlib.crc32(json.dumps(weights).encode())
 
 
+def detectors(signal: str) -> list[str]:
+    """Name the detectors that a board can run on a signal."""
+    names = (name for name in _chain_names() if name.startswith(f"{signal}_"))
+    return sorted(name.removeprefix(f"{signal}_").replace("_", "-") for name in names)
+
+
+def _chain_names() -> list[str]:
+    return [path.stem for path in (firmware_folder() / "chains").glob("*.py")]
+
+
 def _check_detector(board: Board | None, signal: str, detector: str) -> None:
-    chains = (firmware_folder() / "chains").glob(f"{signal}_*.py")
-    known = sorted(path.stem.removeprefix(f"{signal}_").replace("_", "-") for path in chains)
+    known = detectors(signal)
     if detector.lower().replace("_", "-") not in known:
         raise InputError(
             f"{board.name if board else 'The board'}: {signal}.detector must be one of "
-            f"{', '.join(known)}, not {detector!r}."
+            f"{', '.join(known)}, not {detector!r}; if it is a project's, name its folder with "
+            "--project."
         )

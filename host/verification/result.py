@@ -114,6 +114,8 @@ class Verification(Tabular):
     """What was wrong with the calm run's signals, even where the arithmetic agreed."""
     lost_percent: dict[str, float] = field(default_factory=dict)
     """By channel: in gaps, before the first sample and after the last."""
+    mirror_notes: tuple[str, ...] = ()
+    """What the mirrors of a project's own kernels can and cannot show."""
 
     @property
     def healthy(self) -> bool:

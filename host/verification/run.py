@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arrays import Words
 from ..boards import Board
 from ..errors import InputError
-from ..firmware.chains import chain_for
+from ..firmware.chains import LANES, chain_for
 from ..hw_sim import Fault
 from ..hw_sim.targets.board import FirmwareCrashError, SimulatedBoard
 from ..link.diagnosis import part_name
@@ -19,6 +20,7 @@ from ..link.injection import Injection, NoAnswerError
 from ..link.ports import Port
 from ..link.session import NoHelloError, Session
 from ..recording import Channel
+from ..toolchain.project import current_project, review_mirrors
 from ..toolchain.setups import Setup
 from ..toolchain.sources import firmware_folder
 from . import channel_fitting, driver_exercises, health
@@ -48,6 +50,7 @@ class Run:
         self._lost_frames = 0
         self._measurements: dict[str, float] = {}
         self._scope = Scope()
+        self._mirror_notes: dict[str, None] = {}
         self._count_branches = count_branches
         self._branches: dict[str, bool] | None = {}
 
@@ -145,7 +148,10 @@ class Run:
 
     def verdict(self, target: str, code: str | None = None) -> Verification:
         """Sum up. All but the problem and the scope describe the calm run."""
+        scope = self._final_scope(code)
         checker, problem = self._checker, self._problem()
+        if problem and (project := current_project()):
+            problem = project.with_own_paths(problem)
         reports = {name: channel_report(checker, name) for name in self._channels()}
         tracks = [checker.timeline.tracks[name] for name in reports]
         spans_s = [time_s for track in tracks for span in track.spans_s() for time_s in span]
@@ -168,7 +174,8 @@ class Run:
             lost_frames=self._lost_frames,
             readings=checker.reading_log.readings(),
             measurements=self._measurements,
-            scope=self._final_scope(code),
+            scope=scope,
+            mirror_notes=tuple(self._mirror_notes),
             findings=tuple(findings) if reports else ("No channel gave samples.",),
             lost_percent={
                 name: health.lost_percent(reports[name], missing[name]) for name in reports
@@ -181,16 +188,28 @@ class Run:
     def _problem(self) -> str | None:
         return self._checker.problem or self._checker.unchecked(self._channels())
 
-    def _cover(self, setups: dict[str, Setup], signals: dict[str, list[np.ndarray]]) -> None:
+    def _cover(self, setups: dict[str, Setup], signals: dict[str, list[Words]]) -> None:
         """Add the kernels that these signals went through, and the branches that they took."""
         kernels = {stage.kernel for name in signals for stage in chain_for(setups[name])}
         self._scope = replace(self._scope, kernels=tuple(sorted({*self._scope.kernels, *kernels})))
-        if self._problem() or not self._count_branches or self._branches is None or (taken := taken_branches(self.firmware or firmware_folder(), setups, signals)) is None:
+        self._review_mirrors(setups, signals)
+        taken = None
+        if self._count_branches and not self._problem():
+            taken = taken_branches(self.firmware or firmware_folder(), setups, signals)
+        if taken is None or self._branches is None:
             self._branches = None
-        else:
-            self._branches |= {
-                name: now or self._branches.get(name, False) for name, now in taken.items()
-            }
+            return
+        for branch, was_taken in taken.items():
+            self._branches[branch] = was_taken or self._branches.get(branch, False)
+
+    def _review_mirrors(self, setups: dict[str, Setup], signals: dict[str, list[Words]]) -> None:
+        """Check the mirrors that a project's author wrote, and note what the others check."""
+        for name, vectors in signals.items():
+            for vector in vectors if current_project() else ():
+                lanes = dict(zip(LANES[name], vector, strict=True))
+                notes, differs = review_mirrors(chain_for(setups[name]), lanes)
+                self._mirror_notes |= dict.fromkeys(notes)
+                self._checker.problem = self._checker.problem or differs
 
     def _final_scope(self, code: str | None) -> Scope:
         mirrors = self._checker.mirrors
@@ -263,7 +282,7 @@ class Run:
         self._tell(self._seconds * done / total)
 
 
-def _lanes(recorded: dict[str, Channel], name: str, fs_hz: int, seconds: float) -> np.ndarray:
+def _lanes(recorded: dict[str, Channel], name: str, fs_hz: int, seconds: float) -> Words:
     lanes = np.hstack(list(channel_fitting.injected_blocks(recorded[name], fs_hz, seconds, 32)))
     if name == "ppg" and "red" in recorded:
         lanes[1] = _lanes({name: recorded["red"]}, name, fs_hz, seconds)[0]

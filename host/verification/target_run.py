@@ -1,8 +1,8 @@
 """Choose the parts of a verification that suit a target, and run them in turn."""
 
 import math
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..boards import Board
@@ -14,7 +14,8 @@ from ..link.ports import Port
 from ..recording import Channel
 from ..targets import simulate
 from ..targets.serial_board import open_serial
-from ..targets.simulation import SIMULATED, board_for, check_image, start_on
+from ..targets.simulation import EMULATED, SIMULATED, board_for, check_image, start_on
+from ..toolchain.project import open_project
 from ..toolchain.sources import firmware_folder, load_board
 from . import channel_fitting
 from .result import Verification
@@ -37,6 +38,7 @@ def verify(
     progress: Progress | None = None,
     stress: bool = False,
     count_branches: bool = False,
+    project: str | Path | None = None,
 ) -> Verification:
     """Run the firmware and compare every stage of it with the host's kernels.
 
@@ -49,48 +51,52 @@ def verify(
     recorded = channel_fitting.by_signal(channels)
     length_s = run_length_s(seconds, channel_fitting.duration_s(recorded) if recorded else None)
     run = Run(length_s, seed, progress, stress or count_branches)
-    if isinstance(target, str) and target in SIMULATED:
-        profile = board_for(target, board)
-        settings = subject if isinstance(subject, SubjectSettings) else None
-        own_subject = None if recorded or isinstance(subject, SubjectSettings) else subject
-        source = own_subject or channel_fitting.subject_for(recorded, settings, seed)
-        profile = channel_fitting.fitted_board(profile, recorded) if recorded else profile
+    with _within(project, board) as board:
+        if isinstance(target, str) and target in (*SIMULATED, *EMULATED):
+            profile = board_for(target, board)
+            profile = channel_fitting.fitted_board(profile, recorded) if recorded else profile
+            settings = subject if isinstance(subject, SubjectSettings) else None
+            own_subject = None if recorded or isinstance(subject, SubjectSettings) else subject
+            source = own_subject or channel_fitting.subject_for(recorded, settings, seed)
+            run.firmware = firmware_folder(firmware)
 
-        def power(faults: Sequence[Fault]) -> SimulatedBoard:
-            return simulate(
-                target, profile, source, faults=faults, seed=seed, firmware=firmware, image=image
+            def power(faults: Sequence[Fault]) -> SimulatedBoard:
+                options = {"firmware": firmware, "image": image}
+                return simulate(target, profile, source, faults=faults, seed=seed, **options)
+
+            def boot(bench: Bench, variant: Board) -> SimulatedBoard:
+                return start_on(bench, target, variant, firmware, image)
+
+            run.on_bench(profile, power, faults)
+            if stress:
+                run.stress_anew(lambda: power(()))
+                run.exercise_drivers(profile, boot)
+            return run.verdict(target, "bytecode" if target == "micropython" else "machine code")
+        if faults or firmware or subject:
+            raise InputError(
+                "--fault and --firmware need a simulated target; for a real board, give "
+                "--firmware to dicrotic flash."
             )
-
-        def boot(bench: Bench, variant: Board) -> SimulatedBoard:
-            return start_on(bench, target, variant, firmware, image)
-
-        run.firmware = firmware_folder(firmware)
-        run.on_bench(profile, power, faults)
-        if stress:
-            run.exercise_drivers(profile, boot)
-            run.stress_anew(lambda: power(()))
-        return run.verdict(target, "bytecode" if target == "micropython" else "machine code")
-    if faults or firmware or subject:
-        raise InputError(
-            "--fault and --firmware need a simulated target; for a real board, give --firmware "
-            "to dicrotic flash."
-        )
-    own = None if board is None else load_board(board)
-    if not isinstance(target, str):
-        run.on_port(target, own, recorded, stress)
-        return run.verdict("port")
-    with closing(open_serial(target, own)) as port:
-        run.on_port(port, own, recorded, stress)
-    return run.verdict(target)
+        own = None if board is None else load_board(board)
+        if not isinstance(target, str):
+            run.on_port(target, own, recorded, stress)
+            return run.verdict("port")
+        with closing(open_serial(target, own)) as port:
+            run.on_port(port, own, recorded, stress)
+        return run.verdict(target)
 
 
 def verify_capture(
-    path: str | Path, board: str | Path | Board | None = None, count_branches: bool = False
+    path: str | Path,
+    board: str | Path | Board | None = None,
+    count_branches: bool = False,
+    project: str | Path | None = None,
 ) -> Verification:
     """Check the digests that a board put in a capture when it was recorded."""
     run = Run(math.inf, 0, None, count_branches)
-    run.from_capture(Path(path), None if board is None else load_board(board))
-    return run.verdict("capture")
+    with _within(project, board) as board:
+        run.from_capture(Path(path), None if board is None else load_board(board))
+        return run.verdict("capture")
 
 
 def run_length_s(seconds: float | None, recording_s: float | None = None) -> float:
@@ -100,3 +106,15 @@ def run_length_s(seconds: float | None, recording_s: float | None = None) -> flo
     if not 1 <= seconds <= LONGEST_S:
         raise InputError(f"--seconds must lie between 1 and {LONGEST_S} (a week), not {seconds:g}.")
     return min(seconds, recording_s or math.inf)
+
+
+@contextmanager
+def _within(
+    project: str | Path | None, board: str | Path | Board | None
+) -> Iterator[str | Path | Board | None]:
+    """Open a project if one is named, and give the board to use: its profile, by default."""
+    if project is None:
+        yield board
+    else:
+        with open_project(project) as opened:
+            yield board or opened.profile

@@ -142,7 +142,10 @@ def _recorded_digests(path: Path, board: str | None) -> "Verification | None":
     try:
         return verify_capture(path, board, count_branches=True) if holds_digests(path) else None
     except OtherKernelsError:
-        warn("Another release's kernels made this capture, so its samples run through today's.")
+        warn(
+            "Another release's kernels, or a project's, made this capture, so its samples run "
+            "through today's; a project needs --project."
+        )
         return None
 
 
@@ -152,7 +155,7 @@ def _as_json(result: "Verification") -> dict[str, Any]:
     totals = ("bit_exact", "samples", "beats", "gaps", "heart_rate_bpm", "problem", "mismatch")
     setting = ("target", "board", "sensor", "seconds", "sensor_checked", "lost_frames")
     of_channel = ("fs_hz", "measured_fs_hz", "samples", "checked_samples", "stages", "gaps_s")
-    measured = ("measurements", "readings", "healthy", "findings", "scope")
+    measured = ("measurements", "readings", "healthy", "findings", "scope", "mirror_notes")
     return {key: getattr(result, key) for key in (*totals, *setting, *measured)} | {
         "cautions": [note for section in readings(result.readings) for note in section.notes],
         "arrival_landmark": None if result.readings.arrival_ms is None else ARRIVAL_LANDMARK,

@@ -59,7 +59,7 @@ def scope(result: Verification) -> Sections:
         ("Branches", share),
         *(("Driver", exercise) for exercise in covered.driver_exercises),
     ]
-    yield Section("What was checked", rows, notes=[SHARED_RULES])
+    yield Section("What was checked", rows, notes=[SHARED_RULES, *result.mirror_notes])
 
 
 def _origin(result: Verification) -> str:
@@ -126,7 +126,7 @@ def _unusable(result: Verification) -> Iterator[str]:
     for name, report in result.channels.items():
         if stretches := report.beats.unusable:
             seconds = sum(stretch.end_s - stretch.start_s for stretch in stretches)
-            reasons = ", ".join(dict.fromkeys(stretch.reason for stretch in stretches))
+            reasons = ", ".join(dict.fromkeys(stretch.state for stretch in stretches))
             yield f"{name.upper()}: {seconds:.1f} s unusable ({reasons}), and left out of the rate."
 
 
