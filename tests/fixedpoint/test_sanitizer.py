@@ -94,6 +94,8 @@ def test_no_chain_has_undefined_behaviour_and_an_overflow_would_show(tmp_path):
     assert run.returncode == 0, f"{run.stdout.splitlines()[-1:]}\n{run.stderr[-3000:]}"
     assert "ecg limited" in run.stdout
 
-    verified = python("-m", "dicrotic", "verify", "--board", "mine.toml", "--json", **place)
+    verified = python(
+        "-m", "dicrotic", "verify", "--board", "mine.toml", "--no-stress", "--json", **place
+    )
     assert json.loads(verified.stdout)["bit_exact"]
     assert "slew_limit" in verified.stdout

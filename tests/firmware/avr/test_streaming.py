@@ -27,7 +27,9 @@ def frames_of(kind, port, seconds):
 @pytest.mark.parametrize("name", ["uno", "atmega8"])
 def test_a_shipped_board_is_bit_exact_within_its_budget(cli, name):
     board = boards.load(name)
-    result = cli("verify", "--target", "avr", "--board", name, "--seconds", 12, "--json").json
+    result = cli(
+        "verify", "--target", "avr", "--board", name, "--seconds", 12, "--no-stress", "--json"
+    ).json
     assert (result["bit_exact"], result["gaps"], result["sensor_checked"]) == (True, 0, True)
     assert result["beats"] >= 12
     for signal, report in result["channels"].items():

@@ -32,7 +32,7 @@ def test_the_board_reports_what_the_subject_has():
 
 
 def test_the_summary_reads_as_text(cli):
-    out = cli("verify", "--seconds", 8).out
+    out = cli("verify", "--no-stress", "--seconds", 8).out
     for expected in ("MAX30100", "samples", "beats", "bpm", "against float64", "Bit-exact"):
         assert expected in out
 

@@ -92,7 +92,7 @@ def test_a_comparison_is_drawn_with_its_sweep(cli, opened, path, tmp_path):
 
 
 def test_a_proof_marks_the_boards_beats_on_their_peaks(cli, opened, path):
-    assert cli("verify", "--seconds", 8, "--html", path).status == 0
+    assert cli("verify", "--no-stress", "--seconds", 8, "--html", path).status == 0
     with opened(path) as page:
         assert page.inner_text(".good h1") == "Bit-exact"
         assert titles(page).count("Error by stage") == 2

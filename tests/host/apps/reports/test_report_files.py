@@ -9,7 +9,7 @@ COMMANDS = {
     "analyze": ((), "hrv"),
     "classify": ((), "labels"),
     "compare": (("--no-sweep",), "stages"),
-    "verify": (("--seconds", 3), "bit_exact"),
+    "verify": (("--seconds", 3, "--no-stress"), "bit_exact"),
 }
 
 

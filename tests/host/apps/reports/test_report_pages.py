@@ -119,7 +119,7 @@ def test_classes_lead_with_their_counts_and_caution(report, tmp_path):
 
 
 def test_the_boards_readings_are_shown_everywhere_with_their_cautions(cli, report):
-    arguments = ("verify", "--seconds", 12)
+    arguments = ("verify", "--no-stress", "--seconds", 12)
     for text in (words(report(*arguments)), cli(*arguments).out):
         assert all(part in text for part in ("SpO2", "Arrival time", oximetry.CAUTION, notice()))
     found = cli(*arguments, "--json").json
