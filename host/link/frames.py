@@ -20,7 +20,9 @@ _HOST_TIME = struct.Struct("<Q")
 DIGEST_BYTES = {1: 3, 2: protocol.DIGEST_BYTES}
 """By the versions that this release reads, whose layouts differ in nothing else."""
 _MA_PER_STEP = 0.2
-_SLOWEST_HZ, _FASTEST_HZ = 25, 1000
+_FIRMWARE_HZ = (25, 1000)
+# The lines of a sketch come with no kernels, and the host resamples them.
+_SKETCH_HZ = (10, 4000)
 _LARGEST_SCALE = 10**6
 
 
@@ -132,10 +134,11 @@ def _hello(payload: bytes, version: int) -> Hello:
     manifest = json.loads(payload[_HELLO.size :])
     if not isinstance(manifest["channels"], dict):
         raise TypeError("no channels")
+    slowest_hz, fastest_hz = _FIRMWARE_HZ if "kernels" in manifest else _SKETCH_HZ
     for name, setup in manifest["channels"].items():
         if not isinstance(setup, dict) or name not in LANES:
             raise TypeError("not a channel")
-        if name != "timing" and not _SLOWEST_HZ <= setup["fs_hz"] <= _FASTEST_HZ:
+        if name != "timing" and not slowest_hz <= setup["fs_hz"] <= fastest_hz:
             raise ValueError("rate out of range")
         if not 1 <= setup.get("scale", 1) <= _LARGEST_SCALE:
             raise ValueError("scale out of range")

@@ -14,12 +14,14 @@ from ..toolchain.sources import firmware_folder, load_board
 from . import runners
 
 SIMULATED = tuple(sorted(found.name for found in pkgutil.iter_modules(runners.__path__)))
-EMULATED = ("armv6m", "armv7emsp", "rv32imc", "xtensawin")
-"""Targets that run the viper machine code alone, with no interpreter and no sensors."""
+EMULATED = {"armv6m": "pico", "armv7emsp": "pico2", "rv32imc": "esp32-c3", "xtensawin": "esp32"}
+"""Targets that run the viper machine code alone, each with its default profile."""
 
 
 def board_for(target: str, board: str | Path | Board | None) -> Board:
     """Load `board`, or the one that suits the target."""
+    if board is None and target in EMULATED:
+        board = EMULATED[target]
     if board is None:
         module = target if target in SIMULATED else "micropython"
         board = importlib.import_module(f"{runners.__name__}.{module}").DEFAULT_BOARD

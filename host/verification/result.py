@@ -15,6 +15,8 @@ _OUTSIDE_KERNELS = {
     "reports other events than they gave.",
     "digest": "The {channel} outputs agree, but the codec gave a wrong digest of them in the "
     "block that starts at sample {sample}.",
+    "codec": "The {channel} outputs agree, but the codec built a wrong frame of the block that "
+    "starts at sample {sample}.",
     "link": "The {channel} block at sample {sample} was damaged on its way to the board.",
 }
 
@@ -26,7 +28,7 @@ class Mismatch:
     channel: str
     stage: str
     kernel: str
-    """With an empty `stage`, the fault is in the "chain", "events", "digest" or "link"."""
+    """With an empty `stage`, the fault is in "chain", "events", "digest", "codec" or "link"."""
     sample: int
     """The input sample that completed the output; without values, the start of its block."""
     firmware_value: int | None = None
@@ -90,6 +92,8 @@ class Scope:
     """The share of the outcomes of the kernels' conditions that occurred on the target."""
     untaken_branches: tuple[str, ...] = ()
     driver_exercises: tuple[str, ...] = ()
+    unused_edits: tuple[str, ...] = ()
+    """Files that differ from the shipped firmware's, but that this target and profile never ran."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from ..firmware.chains import LANES, chain_for
 from ..hw_sim import Fault
 from ..hw_sim.targets.board import FirmwareCrashError, SimulatedBoard
 from ..link.diagnosis import part_name
-from ..link.frames import Block, HostTime, Status
+from ..link.frames import Block, Frame, HostTime, Status
 from ..link.injection import Injection, NoAnswerError
 from ..link.ports import Port
 from ..link.session import NoHelloError, Session
@@ -27,12 +27,17 @@ from . import channel_fitting, driver_exercises, health
 from .channel_report import channel_report
 from .checker import Checker
 from .locate import locate
-from .result import Scope, Verification
+from .machine_code.check import MachineCode
+from .result import Mismatch, Scope, Verification
 from .stress.branches import taken_branches
-from .stress.injecting import inject_stress
+from .stress.injecting import Feed, injecting_into, run_stress
+from .stress.sources import own_setups
+from .unused_edits import unused_edits
 
 Progress = Callable[[float, float, int], None]
 """Told the seconds done, the seconds in all and the beats so far. Stress counts from 0 again."""
+
+_UNDER_STRESS = "Under the stress vectors: "
 
 
 class Run:
@@ -87,7 +92,8 @@ class Run:
             if self._checker.mismatch:
                 self._narrow(port)
             if stress:
-                self.stress(port, self._checker.setups)
+                with injecting_into(port) as feed:
+                    self._stress(feed)
         finally:
             session.stop()
         self._lost_frames = session.decoder.lost_frames
@@ -103,34 +109,40 @@ class Run:
             raise InputError(f"{path.name} holds no samples; record it again.")
         self._lost_frames = reader.decoder.lost_frames
 
-    def stress(self, port: Port, setups: dict[str, Setup]) -> None:
-        """Inject the stress vectors of the chains that the board on `port` runs."""
+    def on_machine_code(
+        self, architecture: str, profile: Board, board: SimulatedBoard, stress: bool
+    ) -> None:
+        """Let a board sample its sensors in bytecode, and give the same to the machine code."""
+        assert self.firmware
+        self._name, session = profile.name, Session(board)
+        setups = own_setups(profile, self.firmware)
+        self._checker = checker = Checker(profile, board)
+
+        def follow(frame: Frame) -> None:
+            mirror = checker.mirrors.get(frame.channel) if isinstance(frame, Block) else None
+            if isinstance(frame, Block) and mirror and (mirror.following or checker.mismatch):
+                self._differ(code.follow(frame))
+
+        with closing(MachineCode(architecture, self.firmware, setups)) as code:
+            with self._surviving():
+                self._listen(session, max(self._seconds, 5), follow)
+            with self._surviving():
+                self._differ(code.catch_up())
+            if stress:
+                with self._surviving(_UNDER_STRESS):
+                    self._stress(code.feed)
+        self._lost_frames = session.decoder.lost_frames
+
+    def stress_anew(self, power: Callable[[], Port]) -> None:
+        """Inject the stress vectors into a board that has just been switched on."""
         if self._problem():
             return
-        try:
-            stressed = inject_stress(port, setups, self.firmware, self._seed, self._tell_share)
-        except (NoAnswerError, NoHelloError):
-            self._checker.problem = "The board stopped answering during the stress vectors."
-            return
-        if stressed.mismatch:
-            self._checker.mismatch, self._checker.problem = (
-                stressed.mismatch,
-                str(stressed.mismatch),
-            )
-        self._scope = replace(
-            self._scope,
-            stress_samples=self._scope.stress_samples + stressed.samples,
-            swept_samples=self._scope.swept_samples + stressed.swept_samples,
-        )
-        self._cover(setups, stressed.vectors)
-
-    def stress_anew(
-        self, power: Callable[[], Port], setups: dict[str, Setup] | None = None
-    ) -> None:
-        """Inject the stress vectors into a board that has just been switched on."""
-        if not self._problem():
-            with closing(power()) as board, self._surviving("Under the stress vectors: "):
-                self.stress(board, setups or self._checker.setups)
+        with (
+            closing(power()) as board,
+            self._surviving(_UNDER_STRESS),
+            injecting_into(board) as feed,
+        ):
+            self._stress(feed)
 
     def exercise_drivers(self, profile: Board, boot: driver_exercises.Boot) -> None:
         """Take the drivers through trouble, with each part."""
@@ -148,7 +160,7 @@ class Run:
 
     def verdict(self, target: str, code: str | None = None) -> Verification:
         """Sum up. All but the problem and the scope describe the calm run."""
-        scope = self._final_scope(code)
+        scope = self._final_scope(target, code)
         checker, problem = self._checker, self._problem()
         if problem and (project := current_project()):
             problem = project.with_own_paths(problem)
@@ -182,6 +194,25 @@ class Run:
             },
         )
 
+    def _stress(self, feed: Feed) -> None:
+        if self._problem():
+            return
+        setups = self._checker.setups
+        try:
+            stressed = run_stress(feed, setups, self.firmware, self._seed, self._tell_share)
+        except (NoAnswerError, NoHelloError):
+            self._checker.problem = "The board stopped answering during the stress vectors."
+            return
+        self._differ(stressed.mismatch)
+        self._scope = replace(
+            self._scope, stress_samples=stressed.samples, swept_samples=stressed.swept_samples
+        )
+        self._cover(setups, stressed.vectors)
+
+    def _differ(self, mismatch: Mismatch | None) -> None:
+        if mismatch:
+            self._checker.mismatch, self._checker.problem = mismatch, str(mismatch)
+
     def _channels(self) -> list[str]:
         return [name for name in self._checker.beat_logs if name in (self._injected or [name])]
 
@@ -211,7 +242,7 @@ class Run:
                 self._mirror_notes |= dict.fromkeys(notes)
                 self._checker.problem = self._checker.problem or differs
 
-    def _final_scope(self, code: str | None) -> Scope:
+    def _final_scope(self, target: str, code: str | None) -> Scope:
         mirrors = self._checker.mirrors
         calm = {
             name: [mirror.excerpt()] for name, mirror in mirrors.items() if mirror.checked_samples
@@ -219,6 +250,8 @@ class Run:
         self._cover(self._checker.setups, calm)
         samples = sum(mirrors[name].checked_samples for name in self._channels())
         scope = replace(self._scope, code=code, samples=samples)
+        if self.firmware:
+            scope = replace(scope, unused_edits=unused_edits(self.firmware, target, scope.kernels))
         if not self._branches:
             return scope
         untaken = tuple(name for name, taken in self._branches.items() if not taken)
@@ -235,10 +268,14 @@ class Run:
         except NoHelloError:
             self._checker.problem = f"{where}The firmware never said hello."
 
-    def _listen(self, session: Session, patience_s: float) -> None:
+    def _listen(
+        self, session: Session, patience_s: float, follow: Callable[[Frame], None] | None = None
+    ) -> None:
         checker, began_s = self._checker, session.port.elapsed_s()
         for frame, _ in session.frames(self._seconds, patience_s):
             checker.add(frame)
+            if follow:
+                follow(frame)
             if checker.problem:
                 return
             if isinstance(frame, HostTime):

@@ -62,11 +62,16 @@ def verify(
 
             def power(faults: Sequence[Fault]) -> SimulatedBoard:
                 options = {"firmware": firmware, "image": image}
-                return simulate(target, profile, source, faults=faults, seed=seed, **options)
+                sampler = "micropython" if target in EMULATED else target
+                return simulate(sampler, profile, source, faults=faults, seed=seed, **options)
 
             def boot(bench: Bench, variant: Board) -> SimulatedBoard:
                 return start_on(bench, target, variant, firmware, image)
 
+            if target in EMULATED:
+                with power(faults) as sampling:
+                    run.on_machine_code(target, profile, sampling, stress)
+                return run.verdict(target, "machine code")
             run.on_bench(profile, power, faults)
             if stress:
                 run.stress_anew(lambda: power(()))

@@ -86,7 +86,7 @@ def _chains(chains: Chains, block: int) -> Defines:
         **{f"HAS_{name.upper()}": name in chains for name in protocol.CHANNELS},
         "CHANNEL_COUNT": len(chains),
         "BLOCK_SAMPLES": block,
-        "SHARED_SAMPLES": 2 * block if "ppg" in chains else block,
+        "SHARED_SAMPLES": max(2 * block, protocol.QUIET_VALUES) if "ppg" in chains else block,
         "MOST_STAGES": max(map(len, reports)),
         "MOST_EVENTS": max(most_events, 1),
         "REPORTS_TABLE": _braced(map(_braced, reports)),

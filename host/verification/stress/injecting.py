@@ -3,7 +3,9 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -42,55 +44,69 @@ class Stressed:
     mismatch: Mismatch | None = None
 
 
-def inject_stress(
-    port: Port,
+Feed = Callable[[Setup, Words], Iterator[int | Mismatch]]
+"""Runs a vector from a restart. Yields counts of samples as they pass, and then any difference."""
+
+
+def run_stress(
+    feed: Feed,
     setups: dict[str, Setup],
     firmware: Path | None,
     seed: int,
     progress: Callable[[float, float], None],
 ) -> Stressed:
-    """Give the `firmware` that the board runs, where it is known: its source is searched too."""
+    """Give the `firmware` that the target runs, where it is known: its source is searched too."""
     stressed = Stressed()
-    step_s = getattr(port, "step_s", 0.0)
     with PROBES_IN_USE:
-        try:
-            if isinstance(port, SimulatedBoard):
-                port.step_s = _STEP_S
-            shipped = probed_chains(firmware_folder(), setups)
-            own = probed_chains(firmware, setups) if firmware else dict.fromkeys(setups)
-            # An edited chain goes first, since a difference is most likely there.
-            names = sorted(setups, key=lambda name: own[name] is shipped[name])
-            for done, name in enumerate(names):
-                vectors = Vectors(setups[name], shipped[name], own[name], seed)
-                for share in _inject_channel(port, setups[name], vectors, stressed):
-                    progress(done + share, len(names))
-                stressed.swept_samples += vectors.swept_samples
-                if stressed.mismatch:
-                    break
-        finally:
-            if isinstance(port, SimulatedBoard):
-                port.step_s = step_s
+        shipped = probed_chains(firmware_folder(), setups)
+        own = probed_chains(firmware, setups) if firmware else dict.fromkeys(setups)
+        # An edited chain goes first, since a difference is most likely there.
+        for done, name in enumerate(sorted(setups, key=lambda name: own[name] is shipped[name])):
+            vectors = Vectors(setups[name], shipped[name], own[name], seed)
+            for share in _run_channel(feed, setups[name], vectors, stressed):
+                progress(done + share, len(setups))
+            stressed.swept_samples += vectors.swept_samples
+            if stressed.mismatch:
+                break
     return stressed
 
 
-def _inject_channel(
-    port: Port, setup: Setup, vectors: Vectors, stressed: Stressed
-) -> Iterator[float]:
+def _run_channel(feed: Feed, setup: Setup, vectors: Vectors, stressed: Stressed) -> Iterator[float]:
     """Yield now and then a share that nears 1: the vectors' total length is not known ahead."""
-    sent = 0
+    before = stressed.samples
     for number, vector in enumerate(vectors, 1):
-        injection, mirror = Injection(port), Mirror(setup)
-        for lanes, quietly in _segments(mirror, vector):
-            if found := replay(injection, mirror, lanes, quietly):
-                if (located := locate(port, mirror, found)) is found and found.stage:
-                    # A quiet run has no echo, so damage shows only by not coming again.
-                    located = Mismatch(mirror.channel, NOT_A_STAGE, "link", found.sample)
-                stressed.mismatch = replace(located, vector=number)
+        for step in feed(setup, vector):
+            if isinstance(step, Mismatch):
+                stressed.mismatch = replace(step, vector=number)
                 return
-            stressed.samples += lanes.shape[1]
-            sent += lanes.shape[1]
-            yield sent / (sent + 8 * _SEGMENT_SAMPLES)
-        stressed.vectors[mirror.channel].append(vector)
+            stressed.samples += step
+            yield 1 - 1 / (1 + (stressed.samples - before) / (8 * _SEGMENT_SAMPLES))
+        stressed.vectors[setup["signal"]].append(vector)
+
+
+@contextmanager
+def injecting_into(port: Port) -> Iterator[Feed]:
+    """Give the feed of a board that speaks the protocol."""
+    if not isinstance(port, SimulatedBoard):
+        yield partial(_inject, port)
+        return
+    step_s, port.step_s = port.step_s, _STEP_S
+    try:
+        yield partial(_inject, port)
+    finally:
+        port.step_s = step_s
+
+
+def _inject(port: Port, setup: Setup, vector: Words) -> Iterator[int | Mismatch]:
+    injection, mirror = Injection(port), Mirror(setup)
+    for lanes, quietly in _segments(mirror, vector):
+        if found := replay(injection, mirror, lanes, quietly):
+            if (located := locate(port, mirror, found)) is found and found.stage:
+                # A quiet run has no echo, so damage shows only by not coming again.
+                located = Mismatch(mirror.channel, NOT_A_STAGE, "link", found.sample)
+            yield located
+            return
+        yield lanes.shape[1]
 
 
 def _segments(mirror: Mirror, vector: Words) -> Iterator[tuple[Words, bool]]:

@@ -4,15 +4,18 @@ import contextlib
 import ctypes
 import functools
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
-import wasmtime
 from numpy.typing import NDArray
 
 from ...arrays import Words
 from ...toolchain.avr.stages import PlannedStage
 from ...toolchain.avr.translator.source import Kernel, parameters
 from .wasm import FORCE, IF_FALSE, NUDGE, PROBE_WORDS, RUNTIME, Compiler, Probe
+
+if TYPE_CHECKING:
+    import wasmtime
 
 NEVER = 2**31 - 1
 """The distance of an outcome that did not occur."""
@@ -70,7 +73,9 @@ _RUN_STAGE = """
 
 
 @functools.cache
-def _engine() -> wasmtime.Engine:
+def _engine() -> "wasmtime.Engine":
+    import wasmtime
+
     config = wasmtime.Config()
     with contextlib.suppress(wasmtime.WasmtimeError):
         # Keeps compiled chains in the user's cache folder, where there is one.
@@ -227,6 +232,8 @@ class ProbedChain:
         )
 
     def _instantiate(self, functions: str) -> None:
+        import wasmtime
+
         memory = f'(memory (export "memory") {self._used // _PAGE_WORDS + 1})'
         module = wasmtime.Module(_engine(), f"(module {memory}{RUNTIME}{_HARNESS}{functions})")
         self._store = wasmtime.Store(_engine())

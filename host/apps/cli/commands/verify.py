@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ....errors import InputError
 from ..bench_options import NO_BENCH_OPTIONS, BenchOptions, with_bench_options
 from ..options import (
     BoardOption,
@@ -77,8 +76,6 @@ def verify(
     on_port = bool(target) and target not in (*SIMULATED, *EMULATED)
     if on_port:
         bench.refuse("A real board")
-    elif bench.sensor and target in EMULATED:
-        raise InputError(f"The {target} target runs no driver; leave --sensor out.")
     stress = not (source or on_port) if stress is None else stress
     choices = {"--channel": channel, "--signal": signal, "--fs": fs_hz}
     _warn_unused(choices, not source, "without an INPUT")
@@ -113,6 +110,8 @@ def verify(
                 stress=stress,
                 count_branches=True,
             )
+    if edits := result.scope.unused_edits:
+        warn(f"This target and profile did not run, and so did not check: {', '.join(edits)}.")
     if html:
         from ...reports.pages.verification import verification_page
 
@@ -150,14 +149,15 @@ def _recorded_digests(path: Path, board: str | None) -> "Verification | None":
 
 
 def _as_json(result: "Verification") -> dict[str, Any]:
-    from ...reports.sections.verification import ARRIVAL_LANDMARK, readings
+    from ...reports.sections.verification import ARRIVAL_LANDMARK, few_beats, readings
 
     totals = ("bit_exact", "samples", "beats", "gaps", "heart_rate_bpm", "problem", "mismatch")
     setting = ("target", "board", "sensor", "seconds", "sensor_checked", "lost_frames")
     of_channel = ("fs_hz", "measured_fs_hz", "samples", "checked_samples", "stages", "gaps_s")
     measured = ("measurements", "readings", "healthy", "findings", "scope", "mirror_notes")
+    cautions = [note for section in readings(result.readings) for note in section.notes]
     return {key: getattr(result, key) for key in (*totals, *setting, *measured)} | {
-        "cautions": [note for section in readings(result.readings) for note in section.notes],
+        "cautions": [*cautions, *few_beats(result)],
         "arrival_landmark": None if result.readings.arrival_ms is None else ARRIVAL_LANDMARK,
         "channels": {
             name: {key: getattr(report, key) for key in of_channel}

@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from ....classification.labelling import notice
 from ....detection.reasons import why_no_beats
 from ....hrv import stress
+from ....hrv.measures import HANDFUL_INTERVALS
 from ....link.readings import Readings
 from ....oximetry import CAUTION
 from ....verification import ChannelReport, Verification
+from ....words.arrival import LANDMARK
 from .layout import Section, Sections
 
-ARRIVAL_LANDMARK = "R peak to systolic peak"
+ARRIVAL_LANDMARK = f"R peak to {LANDMARK}"
 SHARED_RULES = (
     "The mirrors share their decision rules with the firmware, so agreement shows equal "
     "arithmetic, not a right rule."
@@ -70,10 +72,16 @@ def channels(result: Verification) -> Sections:
     """Give a row for each channel, with its distance from float64 and what went unchecked."""
     if result.channels:
         rows = [_row(*item) for item in result.channels.items()]
+        notes = [*_distances(result), *_unusable(result), *few_beats(result)]
         header = ("", "rate", "samples", "stages", "beats", "heart rate", "gaps")
-        yield Section(
-            "", rows, header, notes=[*_distances(result), *_unusable(result), *unchecked(result)]
-        )
+        yield Section("", rows, header, notes=[*notes, *unchecked(result)])
+
+
+def few_beats(result: Verification) -> Iterator[str]:
+    """Say which heart rates rest on a handful of beats."""
+    for name, report in result.channels.items():
+        if report.heart_rate_bpm is not None and len(report.beats) <= HANDFUL_INTERVALS:
+            yield f"The {name.upper()}'s heart rate comes from only {len(report.beats)} beats."
 
 
 def unchecked(result: Verification) -> Iterator[str]:
