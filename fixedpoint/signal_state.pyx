@@ -281,7 +281,8 @@ cdef class SignalState(Kernel):
             evidence = max(evidence, STUMBLE)
         cdef bint was_calm = self.score == 0
         self.score = min(max(self.score + evidence, 0), MOST_SCORE)
-        self.interval = interval if self.last_beat > self.last_fault else 0
+        cdef bint unbroken = self.last_beat > self.last_fault and interval < SILENCE_S * self.second
+        self.interval = interval if unbroken else 0
         self.last_beat, self.loud = time, 0
         if self.score >= NOISY_SCORE:
             before = max(self.last_calm, self.last_fault, time - SILENCE_S * self.second)

@@ -80,7 +80,7 @@ _FLAT_RUN = const(17)
 _RAIL_RUN = const(18)
 _LOUD = const(19)
 _SCORE = const(20)
-# The last interval between two beats, or 0.
+# The last interval between two beats, or 0 after a fault or a silence.
 _INTERVAL = const(21)
 # The QRS height, or 0 while unknown; the largest swing since the last beat; the level before it.
 _HEIGHT = const(22)
@@ -291,7 +291,8 @@ def _on_beat(state: ptr32, now: int, word: int) -> int:
     evidence = int(_evidence(state, time, interval, word & _DOUBTFUL))
     score = int(_least(int(_most(before + evidence, 0)), _MOST_SCORE))
     state[_SCORE] = score
-    state[_INTERVAL] = interval if state[_LAST_BEAT] > state[_LAST_FAULT] else 0
+    unbroken = 1 if state[_LAST_BEAT] > state[_LAST_FAULT] and since < second * _SILENCE_S else 0
+    state[_INTERVAL] = interval if unbroken else 0
     state[_LAST_BEAT] = time
     state[_LOUD] = 0
     if score >= _NOISY_SCORE:

@@ -89,7 +89,8 @@ class _Judge:
         if doubtful and abs(interval - self.interval) > self.interval / 4 > 0:
             evidence = max(evidence, _STUMBLE)
         self.score = min(max(self.score + evidence, 0), _MOST_SCORE)
-        self.interval = interval if self.last_beat > self.last_fault else 0
+        unbroken = self.last_beat > self.last_fault and interval < _SILENCE_S * self.fs_hz
+        self.interval = interval if unbroken else 0
         self.last_beat, self.loud = time, 0
         if self.score >= _NOISY_SCORE:
             return NOISY, max(self.last_calm, self.last_fault, time - _SILENCE_S * self.fs_hz) - 1

@@ -51,6 +51,16 @@ def test_the_mirrors_agree_on_any_input(seed, is_ecg, rate, sizes):
         np.testing.assert_array_equal(floating["screened"], fixed["screened"])
 
 
+def test_the_mirrors_agree_after_a_silence_longer_than_the_boards_memory():
+    beats = np.zeros(1000, dtype=np.int32)
+    beats[[20, 40, 800, 810, 830, 840, 860, 870, 890, 900]] = events.PRESENT + events.DOUBTFUL
+    stages = [Stage("state", "signal_state", (0, 25, 1, 8192, 261888), "raw", "beats")]
+    lanes = {"raw": 100_000 + np.arange(1000, dtype=np.int32) % 2, "beats": beats}
+    fixed = assert_mirrored(stages, lanes)["state"]
+    np.testing.assert_array_equal(run_float(stages, lanes)["state"], fixed)
+    assert [each.state for each in state_changes(fixed, 1)][:2] == ["noisy", "usable"]
+
+
 def troubled_ecg():
     ecg, _ = make_ecg(rhythm(72, 70))
     times_s = np.arange(len(ecg)) / 250
