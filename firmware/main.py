@@ -7,6 +7,7 @@ from . import protocol
 from .codec import Sender, new_frame, put
 from .ecg_channel import EcgChannel
 from .hardware import Link
+from .heap import finish_loading
 from .injection import Injector
 from .pipeline import Pipeline
 from .ppg_channel import PpgChannel
@@ -35,6 +36,7 @@ class Board:
             for name in protocol.CHANNELS
             if name in config["channels"]
         }
+        finish_loading()
         self._pipelines = list(pipelines.values())
         self._ppg_pipeline = pipelines.get("ppg")
         self._timing = timing = (

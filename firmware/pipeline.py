@@ -6,7 +6,7 @@ from . import protocol
 from .chains import LANES
 from .chains.stage import route
 from .codec import Sender, digest, new_frame, put, put_words
-from .heap import load_stage, plan
+from .heap import load_stage, plan, restore
 from .viper import ptr8, ptr32, words
 
 _BLOCK_HEADER_BYTES = 13
@@ -19,13 +19,6 @@ def _copy(target: ptr32, source: ptr32, count: int) -> int:
     for i in range(count):
         target[i] = source[i]
     return count
-
-
-@micropython.viper
-def _clear(target: ptr32, start: int, end: int) -> int:
-    for i in range(start, end):
-        target[i] = 0
-    return end
 
 
 @micropython.viper
@@ -67,15 +60,17 @@ class Pipeline:
         self.lanes = self._buffers[: len(lanes)]
         self.capacity = capacity
         self._steps = []
-        self._states = []
+        self._initial_states = []
         self._phases = [0] * len(stages)
         most_events = 0
         for i, stage in enumerate(stages):
             kernel, state, initial = load_stage(stage)
-            self._states.append((state, initial))
-            self._steps.append((i, kernel, state, routes[i], stage.reports))
+            self._initial_states.append(initial)
+            where = routes[i]
+            wiring = (where.buffer, where.copy_from, where.side, where.stride, stage.reports)
+            self._steps.append((i, kernel, state) + wiring)
             if stage.reports:
-                most_events += capacity // routes[i].stride + 1
+                most_events += capacity // where.stride + 1
         self._digests = words(2 * len(stages))
         self._header = words(7)
         self._header[0] = self.number
@@ -157,9 +152,9 @@ class Pipeline:
         self._sender.send(protocol.DIGESTS, frame, at)
 
     def _reset(self) -> None:
-        for i in range(len(self._states)):
-            state, initial = self._states[i]
-            _clear(state, _copy(state, initial, len(initial)), len(state))
+        for i in range(len(self._steps)):
+            state, initial = self._steps[i][2], self._initial_states[i]
+            restore(state, len(state), initial, len(initial))
             self._digests[2 * i] = self._digests[2 * i + 1] = 0
             self._phases[i] = 0
 
@@ -169,21 +164,19 @@ class Pipeline:
         digests = self._digests
         tracing = self.tracing
         end = 0
-        for i, kernel, state, where, reports in self._steps:
-            target = where.buffer
+        for i, kernel, state, target, copy_from, side, stride, reports in self._steps:
             block = buffers[target]
-            if where.copy_from < 0:
+            if copy_from < 0:
                 count = counts[target]
             else:
-                count = _copy(block, buffers[where.copy_from], counts[where.copy_from])
-            if where.side < 0:
+                count = _copy(block, buffers[copy_from], counts[copy_from])
+            if side < 0:
                 count = kernel(state, block, count)
             else:
-                count = kernel(state, block, buffers[where.side], count)
+                count = kernel(state, block, buffers[side], count)
             counts[target] = count
             digest(digests, i, block, count)
             if reports:
-                stride = where.stride
                 phase = self._phases[i]
                 end = _collect(self.events, end, block, count, reports, stride - 1 - phase, stride)
                 self._phases[i] = (phase + sample_count) % stride

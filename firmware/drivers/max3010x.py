@@ -22,6 +22,11 @@ _LOOK_EVERY_MS = const(4)
 _LONGEST_REGISTER_BYTES = const(8)
 _KEEP_CURRENT = const(16)
 _EIO = const(5)
+# From `pointers_register` on, both parts have these registers in this order.
+_FIFO_WR_PTR = const(0)
+_OVF_COUNTER = const(1)
+_FIFO_RD_PTR = const(2)
+_POINTER_REGISTERS = const(3)
 
 # What `read` returns when the part has lost its settings, and with them its samples.
 SETTINGS_LOST = -1
@@ -89,8 +94,8 @@ class Max3010x:
 
     def flush(self) -> None:
         """Empty the FIFO, then clear the flags that spoke of its old contents."""
-        self._data[0] = self._data[1] = self._data[2] = 0
-        self._write(self.part.pointers_register, 3)
+        self._data[_FIFO_WR_PTR] = self._data[_OVF_COUNTER] = self._data[_FIFO_RD_PTR] = 0
+        self._write(self.part.pointers_register, _POINTER_REGISTERS)
         self._read_byte(parts.STATUS)
 
     def read(self, ir: ptr32, red: ptr32) -> int:
@@ -99,13 +104,13 @@ class Max3010x:
         data = self._data
         self.clock_us = ticks_us()
         self._read(parts.STATUS, part.fifo_register)
-        if data[0] & parts.STATUS_POWER_READY or not data[part.enable_register]:
+        status, enabled = data[parts.STATUS], data[part.enable_register]
+        if status & parts.STATUS_POWER_READY or not enabled:
             return SETTINGS_LOST
-        enabled = data[part.enable_register]
         pointers = part.pointers_register
-        count = (data[pointers] - data[pointers + 2]) & (part.depth - 1)
+        count = (data[pointers + _FIFO_WR_PTR] - data[pointers + _FIFO_RD_PTR]) & (part.depth - 1)
         # Equal pointers mean empty or full; before the first loss only the flag tells which.
-        if not count and (data[pointers + 1] or data[0] & parts.STATUS_ALMOST_FULL):
+        if not count and (data[pointers + _OVF_COUNTER] or status & parts.STATUS_ALMOST_FULL):
             count = part.depth
         self.overflowed = False
         if not count:
