@@ -1,12 +1,12 @@
 """Checks of a live board, from a few seconds of its stream."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ...arrays import Words
-from ...boards import Board
+from ...boards import CHIPS, Board, Chip
 from ...firmware.chains.light import usable_counts
 from ...link.diagnosis import part_name, sensor_trouble
 from ...link.frames import Block, Status
@@ -14,13 +14,15 @@ from ...link.ports import Port
 from ...link.session import NoHelloError, Session
 from ...link.timeline import Track
 from ...verification.checker import Checker, OtherKernelsError
+from ..recorder.text import describe_sketch
 from .findings import Finding
 
 # The sensors' oscillators are specified to about 1.5 %.
 _RATE_TOLERANCE = 0.02
 _FEWEST_STAMPS = 10
 _CLIPPED_SHARE = 0.05
-_ECG_RANGE = (256, 65535 - 256)
+# A rail is known to this share of the range: an Uno measures against its USB supply.
+_RAIL_MARGIN = 0.05
 # A healthy finger's red pulse is about half as deep as its infrared one, so a swap gives about 2.
 _SWAPPED_RATIO = 1.3
 
@@ -35,6 +37,9 @@ def check_stream(port: Port, board: Board | None, seconds: float) -> list[Findin
             if isinstance(frame, Block):
                 blocks[frame.channel].append(frame.lanes)
     except (NoHelloError, OtherKernelsError) as error:
+        unframed = session.hello is None and session.decoder.skipped_bytes
+        if unframed and (sketch := describe_sketch(port)):
+            return [_sketch(sketch, board)]
         return [Finding("firmware", "problem", str(error))]
     finally:
         session.stop()
@@ -50,6 +55,14 @@ def check_stream(port: Port, board: Board | None, seconds: float) -> list[Findin
             text = f"No {name.upper()} samples arrive; reset the board, or flash it again."
             findings.append(Finding(f"{name} rate", "problem", text))
     return findings
+
+
+def _sketch(description: str, board: Board | None) -> Finding:
+    """A sketch is a problem only to a user who expected our firmware."""
+    if board:
+        remedy = f"For the {board.name} firmware, run dicrotic flash."
+        return Finding("firmware", "problem", f"{description} {remedy}")
+    return Finding("firmware", "note", description)
 
 
 def _firmware(checker: Checker) -> Finding:
@@ -80,7 +93,7 @@ def _channel(name: str, checker: Checker, lanes: Words, board: Board | None) -> 
         remedy = "the sensor's wires and supply" if name == "ppg" else "the cable and the supply"
         yield Finding(f"{name} gaps", "problem", f"Samples were lost ({gaps}×); check {remedy}.")
     if name == "ecg":
-        yield _ecg_level(lanes[0])
+        yield _ecg_level(lanes[0], [board.facts] if board else CHIPS.values())
         return
     light = _light(lanes, *usable_counts(checker.mirrors[name].setup))
     yield light
@@ -109,12 +122,21 @@ def _rate(name: str, track: Track, wanted_hz: int | None) -> Finding:
     )
 
 
-def _ecg_level(samples: Words) -> Finding:
-    clipped = np.mean((samples < _ECG_RANGE[0]) | (samples > _ECG_RANGE[1]))
+def _ecg_level(samples: Words, chips: Iterable[Chip]) -> Finding:
+    clipped = max(_share_at_rails(samples, chip) for chip in chips)
     if clipped <= _CLIPPED_SHARE:
         return Finding("ecg level", "ok", "It stays inside the ADC's range.")
     text = f"The ECG is saturated {clipped:.0%} of the time; check the electrodes and the ADC pin."
     return Finding("ecg level", "problem", text)
+
+
+def _share_at_rails(samples: Words, chip: Chip) -> float:
+    """A rail that the signal passes is not this board's, so it does not count."""
+    low, high = (code << 16 - chip.adc_bits for code in chip.ecg_rails)
+    margin = _RAIL_MARGIN * (high - low)
+    at_low = (samples < low + margin) & (samples.min() > low - margin)
+    at_high = (samples > high - margin) & (samples.max() < high + margin)
+    return float(np.mean(at_low | at_high))
 
 
 def _light(lanes: Words, finger_counts: int, clipped_counts: int) -> Finding:

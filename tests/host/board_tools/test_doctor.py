@@ -6,9 +6,10 @@ from unittest.mock import Mock
 
 import pytest
 
+from dicrotic import boards
 from dicrotic.board_tools.doctor.led_check import check_glow
 from dicrotic.board_tools.doctor.stream import check_stream
-from dicrotic.hw_sim import Bench, Subject
+from dicrotic.hw_sim import Bench, Fault, Subject
 from dicrotic.link.injection import Injection
 from dicrotic.link.ports import SerialPort
 from dicrotic.targets import simulate
@@ -18,7 +19,7 @@ from dicrotic.toolchain.sources import firmware_folder
 from dicrotic.virtual import VirtualPort
 from support.firmware import edited_firmware, plain_board
 from support.pico import PromptBoard, needs_image
-from support.ports import ScriptedPort
+from support.ports import ScriptedPort, raw_counts
 
 
 @pytest.fixture(autouse=True)
@@ -74,6 +75,18 @@ def test_each_fault_is_named(cli, fault, topic, words):
     assert words in said(outcome)[topic]
 
 
+@pytest.mark.parametrize("name", ["uno", "esp32", "esp32-c3"])
+def test_an_ecg_on_a_top_rail_inside_the_adcs_range_is_called_saturated(name):
+    profile = boards.load(name)
+    for told in (profile, None):
+        board = simulate(board=profile, faults=[Fault("lead-off", 0, 9)])
+        with closing(board):
+            findings = {each.topic: each.state for each in check_stream(board, told, 2)}
+        assert max(code for _, code in board.converted) < 0.81 * 2**profile.adc_bits
+        assert findings["ecg level"] == "problem"
+    assert "ecg level" not in troubles(simulate(board=profile))
+
+
 def test_no_finger_is_only_a_note(cli):
     outcome = cli("doctor", "micropython", "--fault", "finger-off@0:9", "--json")
     assert outcome.status == 0
@@ -81,7 +94,7 @@ def test_no_finger_is_only_a_note(cli):
 
 
 def test_a_rate_that_is_far_off_or_not_the_profiles_or_not_the_parts(tmp_path):
-    old = "self.rates_hz.index(rate_hz) << 2 | width"
+    old = "rate << 2 | width"
     halved = edited_firmware(tmp_path, "drivers/parts.py", old, "width")
     text = troubles(simulate(board=plain_board(), firmware=halved))["ppg rate"]
     assert float(text.split()[4]) == pytest.approx(50, abs=0.2)
@@ -92,7 +105,19 @@ def test_a_rate_that_is_far_off_or_not_the_profiles_or_not_the_parts(tmp_path):
 
 
 def test_a_board_that_speaks_something_else():
-    assert "baud rate" in troubles(ScriptedPort([b"512,300\r\n"] * 1000, 100))["firmware"]
+    assert "baud rate" in troubles(ScriptedPort([b"\xfe\x80\x00"] * 2000, 100))["firmware"]
+
+
+@pytest.mark.parametrize(
+    ("line", "words"), [("red={}, ir={}\r\n", "100 Hz"), ("{},{}\r\n", "--columns")]
+)
+def test_a_sketch_that_prints_lines_is_recognised(line, words):
+    lines = [line.format(*row).encode() for row in raw_counts(12, 100)]
+    (found,) = check_stream(ScriptedPort(lines, 100), None, 6)
+    assert (found.topic, found.state) == ("firmware", "note")
+    assert "sketch that prints lines" in found.text and words in found.text
+    (found,) = check_stream(ScriptedPort(lines, 100), boards.load("uno"), 6)
+    assert found.state == "problem" and "dicrotic flash" in found.text
 
 
 @pytest.mark.parametrize("swap_leds", [False, True])

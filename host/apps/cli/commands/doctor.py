@@ -32,6 +32,10 @@ def doctor(
     fault: FaultOption = None,
     image: ImageOption = None,
     as_json: JsonOption = False,
+    baud: Annotated[
+        int | None,
+        typer.Option(min=300, max=4_000_000, help="The port's speed, such as a sketch's 9600."),
+    ] = None,
 ) -> None:
     """Say in plain words what keeps the tools, a port, a board or its sensor from working."""
     from ....board_tools.doctor.computer import check_ports, check_tools
@@ -52,7 +56,7 @@ def doctor(
     if not port:
         findings += check_ports()
     elif not simulated:
-        findings += _examine_port(port, profile, seconds, glow)
+        findings += _examine_port(port, profile, seconds, glow, baud)
     elif _is_healthy(findings):
         findings += _examine_simulated(port, profile, seconds, fault or [], image)
     healthy = _is_healthy(findings)
@@ -81,14 +85,16 @@ def _examine_simulated(
         return check_stream(board, profile, seconds)
 
 
-def _examine_port(url: str, profile: "Board | None", seconds: float, glow: bool) -> "list[Finding]":
+def _examine_port(
+    url: str, profile: "Board | None", seconds: float, glow: bool, baud: int | None
+) -> "list[Finding]":
     from ....board_tools.doctor.findings import Finding
     from ....board_tools.doctor.led_check import check_glow
     from ....board_tools.doctor.stream import check_stream
     from ....targets.serial_board import open_serial
 
     try:
-        opened = open_serial(url, profile)
+        opened = open_serial(url, profile, baud)
     except InputError as error:
         return [Finding("port", "problem", str(error))]
     with closing(opened):
