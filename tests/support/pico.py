@@ -27,9 +27,21 @@ class PromptBoard(SimulatedBoard):
     It cannot load an .mpy, so a reboot with a main.py starts `profile` on the micropython target.
     """
 
-    def __init__(self, folder, profile, *, mpy=MPY_6_3_ARMV6M, free_blocks=300, firmware=None):
+    def __init__(
+        self,
+        folder,
+        profile,
+        *,
+        mpy=MPY_6_3_ARMV6M,
+        machine="Raspberry Pi Pico with RP2040",
+        heap_bytes=233_000,
+        free_blocks=300,
+        firmware=None,
+        faults=(),
+    ):
         super().__init__(Bench(Subject()))
         self.folder, self.profile, self.firmware = folder, profile, firmware
+        self.faults = faults
         self.renames_left = None
         """After this many files, the cable is as good as pulled."""
         self.boot_error = None
@@ -44,8 +56,10 @@ class PromptBoard(SimulatedBoard):
                 statvfs=lambda _: (4096, 4096, 352, free_blocks),
             ),
             "sys": SimpleNamespace(
-                platform="rp2", implementation=SimpleNamespace(version=(1, 24, 1), _mpy=mpy)
+                platform="esp32" if "ESP32" in machine else "rp2",
+                implementation=SimpleNamespace(version=(1, 24, 1), _mpy=mpy, _machine=machine),
             ),
+            "gc": SimpleNamespace(collect=int, mem_free=lambda: heap_bytes, mem_alloc=int),
         }
         self._output, self._code = bytearray(), bytearray()
         self._raw = False
@@ -103,7 +117,7 @@ class PromptBoard(SimulatedBoard):
         if self.boot_error:
             self._output += f"Traceback\r\n{self.boot_error}\r\n>>> ".encode()
         elif (self.folder / "main.py").exists():
-            self._running = simulate(board=self.profile, firmware=self.firmware)
+            self._running = simulate(board=self.profile, firmware=self.firmware, faults=self.faults)
 
     def _execute(self, code):
         self._printed, error = io.StringIO(), ""

@@ -8,7 +8,6 @@ import tty
 from dicrotic.hw_sim import Bench, Subject
 
 CHIPS = {"atmega328p": (b"\x1e\x95\x0f", 32768), "atmega8": (b"\x1e\x93\x07", 8192)}
-BOOTLOADER_BYTES = 512
 
 GET_SYNC, GET_PARAMETER, SET_DEVICE, SET_DEVICE_EXTENDED = b"0ABE"
 LEAVE, LOAD_ADDRESS, UNIVERSAL, PROGRAM_PAGE, READ_PAGE, READ_SIGNATURE = b"QUVdtu"
@@ -25,17 +24,18 @@ SYNC, IN_SYNC, OK = b"0 ", b"\x14", b"\x10"
 
 
 class Bootloader:
-    """A pty has no reset line, so a request for sync stands for one.
+    """A pty has no reset line, so a request for sync stands for one, unless there is a `button`.
 
     `pages_left` is how many pages it programs before it hangs up. An ATmega8's program cannot run,
-    since there is no emulator for that chip.
+    since there is no emulator for that chip. Like Arduino's for that chip, it checks no address.
     """
 
-    def __init__(self, board, program=b"", pages_left=None):
+    def __init__(self, board, program=b"", pages_left=None, button=False, own_bytes=512):
         self.board = board
         self.signature, size = CHIPS[board.chip]
-        self.flash = bytearray(program.ljust(size - BOOTLOADER_BYTES, b"\xff"))
-        self.flash += b"\xb0" * BOOTLOADER_BYTES
+        self.flash = bytearray(program.ljust(size - own_bytes, b"\xff"))
+        self.flash += b"\xb0" * own_bytes
+        self.button = button
         self.pages_left = pages_left
         self.pages_written = 0
         self._near, self._far = os.openpty()
@@ -44,7 +44,7 @@ class Bootloader:
         self.port = os.ttyname(self._far)
         self._address = 0
         self._heard = b""
-        self._booting = True
+        self._booting = not button
         self._application = None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
@@ -57,11 +57,14 @@ class Bootloader:
         self._stop.set()
         self._thread.join()
 
+    def press_reset(self):
+        self._booting = True
+
     def _serve(self):
         while not self._stop.is_set():
             if select.select([self._near], [], [], 0.005)[0]:
                 self._heard += os.read(self._near, 4096)
-            if self._heard.startswith(SYNC):
+            if self._heard.startswith(SYNC) and not self.button:
                 self._booting, self._application = True, None
             while self._booting and self._take_command():
                 pass
@@ -80,7 +83,7 @@ class Bootloader:
             from dicrotic.hw_sim.targets.avr import AvrBoard
 
             bench = Bench(Subject(), adc_bits=self.board.adc_bits)
-            self._application = AvrBoard(bench, self.board, bytes(self.flash[:-BOOTLOADER_BYTES]))
+            self._application = AvrBoard(bench, self.board, bytes(self.flash[:-512]))
             self._application.step_s = 0.03
         if self._application:
             self._application.write(heard)
@@ -90,6 +93,9 @@ class Bootloader:
         heard = self._heard
         if not heard:
             return False
+        if heard[0] < GET_SYNC:
+            self._heard = heard[1:]
+            return True
         size = 1 + ARGUMENT_BYTES.get(heard[0], 0)
         if heard[0] == PROGRAM_PAGE:
             size += int.from_bytes(heard[1:3])
@@ -115,6 +121,6 @@ class Bootloader:
     def _program(self, page):
         if self.pages_written == self.pages_left:
             self._stop.set()
-        elif self._address + len(page) <= len(self.flash) - BOOTLOADER_BYTES:
+        else:
             self.flash[self._address : self._address + len(page)] = page
             self.pages_written += 1

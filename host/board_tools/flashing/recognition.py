@@ -83,8 +83,7 @@ def recognise(port: str) -> Board:
     try:
         with open_repl(port, reboot=False, patience_s=_PROMPT_PATIENCE_S) as repl:
             found = describe(repl)
-            if not found.chip:
-                repl.resume()
+            repl.resume()
     except NoMicroPythonError:
         return _recognise_atmega(port)
     return shipped_profile(found.chip, found.title, port)

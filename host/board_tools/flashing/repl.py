@@ -71,8 +71,10 @@ def open_repl(port: str, *, reboot: bool, patience_s: float | None = None) -> It
         # mpremote prints what it did not expect, and stdout belongs to the result.
         with redirect_stdout(io.StringIO()):
             transport = _open(port)
-            transport.serial.timeout = transport.serial.write_timeout = _SILENCE_S
-            _interrupt(transport, port, reboot, patience_s or _SILENCE_S)
+            transport.serial.write_timeout = _SILENCE_S
+            transport.serial.timeout = patience_s or _SILENCE_S
+            _interrupt(transport, port, reboot, transport.serial.timeout)
+            transport.serial.timeout = _SILENCE_S
             yield Repl(transport)
     except TransportExecError as error:
         cause = error.error_output.strip().rpartition("\n")[2]

@@ -17,9 +17,12 @@ _REMEDY = "get the .uf2 for the Raspberry Pi Pico from micropython.org"
 _LARGEST_IMAGE_BYTES = 4 * 2**20
 _UF2_BLOCK = struct.Struct("<8s20xI476x4s")
 _RP2040_BLOCK = (b"UF2\nWQ]\x9e", 0xE48BFF56, b"0o\xb1\n")
-# What `flash` installs, but any allocation after start-up raises.
+# What `flash` installs, but ballast takes the heap that the board lacks, and any allocation after
+# start-up raises.
 _LOCKED_MAIN = f"""
-import micropython
+import gc, micropython
+gc.collect()
+ballast = bytearray(max(gc.mem_free() + gc.mem_alloc() - {{heap_bytes}}, 0))
 from {PACKAGE}.config import CONFIG
 from {PACKAGE}.main import Board
 
@@ -33,8 +36,10 @@ finally:
 """
 
 
-def start(bench: Bench, board: Board, firmware: Path, image: str | Path | None) -> SimulatedBoard:
-    """Boot the image with the firmware that `flash` would install."""
+def start(
+    bench: Bench, board: Board, firmware: Path, image: str | Path | None, heap_bytes: int = 0
+) -> SimulatedBoard:
+    """Boot the image with the firmware that `flash` would install, in the chip's usual heap."""
     if board.facts.mcu != "rp2040":
         raise InputError(f"The pico target is an rp2040 and {board.name} is not; drop --board.")
     found = find_image(image)
@@ -42,8 +47,9 @@ def start(bench: Bench, board: Board, firmware: Path, image: str | Path | None) 
     import_extra("rp2040py", "pico")
     from ...hw_sim.targets.pico import BootError, PicoBoard
 
+    main = _LOCKED_MAIN.format(heap_bytes=heap_bytes or board.facts.ram_bytes)
     try:
-        return PicoBoard(bench, board, found, _LOCKED_MAIN, modules)
+        return PicoBoard(bench, board, found, main, modules)
     except BootError as error:
         raise InputError(f"{found.name} does not start as MicroPython; {_REMEDY}.") from error
 

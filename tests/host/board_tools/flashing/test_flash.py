@@ -7,9 +7,11 @@ from types import SimpleNamespace
 import pytest
 
 from dicrotic import boards
+from dicrotic.board_tools.flashing.recognition import Found, recognise
 from dicrotic.board_tools.flashing.self_test import self_test
+from dicrotic.board_tools.flashing.trial_stream import trial_stream
 from dicrotic.board_tools.flashing.usb_ports import find_port
-from dicrotic.hw_sim import Bench, Subject
+from dicrotic.hw_sim import Bench, Fault, Subject
 from dicrotic.link.ports import SerialPort
 from dicrotic.targets import simulate
 from dicrotic.targets.runners.pico import find_image
@@ -17,11 +19,16 @@ from dicrotic.toolchain.bundle import build_bundle
 from dicrotic.toolchain.sources import firmware_folder
 from dicrotic.virtual import VirtualPort
 from support.avr import needs_avrdude, needs_emulator
-from support.firmware import edited_firmware
+from support.firmware import edited_firmware, plain_board
 from support.pico import PromptBoard, needs_image
 from support.stk500 import Bootloader
 
 USER_MAIN = "print('my thesis')\n"
+
+
+@pytest.fixture(autouse=True)
+def short_trial(monkeypatch):
+    monkeypatch.setattr("dicrotic.board_tools.flashing.trial_stream._SECONDS", 1.0)
 
 
 @pytest.fixture
@@ -42,7 +49,8 @@ def disk(tmp_path):
 def flash(cli, profile, tmp_path):
     def run(url, *more, board=profile):
         backups = tmp_path / "kept"
-        return cli("flash", "--board", board, "--port", url, "--backups", backups, "--json", *more)
+        named = ("--board", board) if board else ()
+        return cli("flash", *named, "--port", url, "--backups", backups, "--json", *more)
 
     return run
 
@@ -110,6 +118,9 @@ def test_an_edited_kernel_is_installed_and_fails_the_self_test(flash, plugged, d
         ({"mpy": 7 | 4 << 10}, "upgrade mpy-cross"),
         ({"mpy": 6 | 3 << 8 | 10 << 10}, "armv6m"),
         ({"free_blocks": 10}, "40 KB free"),
+        ({"heap_bytes": 40_000}, "the board's 40000"),
+        ({"machine": "Generic ESP32S3 module with ESP32S3"}, "use --board esp32-s3"),
+        ({"machine": "ESP32C6 module with ESP32C6"}, "is not supported"),
     ],
 )
 def test_an_unfit_board_is_refused_untouched(flash, plugged, disk, options, cause):
@@ -118,6 +129,53 @@ def test_an_unfit_board_is_refused_untouched(flash, plugged, disk, options, caus
     assert (outcome.status, outcome.err.count("\n")) == (2, 1)
     assert cause in outcome.err
     assert files_of(disk) == {"main.py": USER_MAIN.encode()}
+
+
+@pytest.mark.parametrize(
+    ("machine", "architecture", "name"),
+    [
+        ("Raspberry Pi Pico with RP2040", 4, "pico"),
+        ("Raspberry Pi Pico W with RP2040", 4, "pico-w"),
+        ("Raspberry Pi Pico 2 W with RP2350", 7, "pico2"),
+        ("Generic ESP32 module with SPIRAM with ESP32", 10, "esp32"),
+        ("Generic ESP32S3 module with Octal-SPIRAM with ESP32-S3", 10, "esp32-s3"),
+        ("LOLIN_C3_MINI with ESP32-C3FH4", 11, "esp32-c3"),
+    ],
+)
+def test_a_board_is_recognised(plugged, machine, architecture, name):
+    with plugged(machine=machine, mpy=6 | 3 << 8 | architecture << 10) as port:
+        assert recognise(port.url).name == name
+
+
+def test_a_thumb_build_loads_older_machine_code_but_no_newer():
+    pico, pico2 = (Found((1, 26, 0), "rp2", "", number << 10, 0) for number in (4, 7))
+    assert (pico2.runs("armv6m"), pico.runs("armv7emsp")) == (True, False)
+
+
+def test_without_a_profile_it_takes_that_of_the_board(flash, disk):
+    pico2 = boards.load("pico2")
+    found = {"machine": "Raspberry Pi Pico2 with RP2350", "mpy": 6 | 3 << 8 | 7 << 10}
+    with VirtualPort(PromptBoard(disk, pico2, **found)) as port:
+        report = flash(port.url, board=None).json
+    assert (report["board"], report["problem"]) == ("pico2", None)
+    assert min(report["stream"]["samples"].values()) > 0
+    assert files_of(disk) == build_bundle(pico2, firmware_folder()).files
+
+
+@pytest.mark.parametrize(
+    ("fault", "problem", "trouble"),
+    [
+        (Fault("nack", 0, 1000, 0.02), "lost samples", None),
+        (Fault("unplug", 0, 1000), None, "Nothing answers"),
+    ],
+    ids=["loose wire", "not wired yet"],
+)
+def test_the_trial_stream_shows_what_the_self_test_cannot(fault, problem, trouble, monkeypatch):
+    monkeypatch.setattr("dicrotic.board_tools.flashing.trial_stream._SECONDS", 4.0)
+    with simulate(board=plain_board(), faults=[fault]) as board:
+        stream = trial_stream(board, plain_board())
+    assert problem in stream.problem if problem else stream.problem is None
+    assert not trouble or trouble in stream.sensor_trouble
 
 
 @pytest.mark.parametrize(
