@@ -1,5 +1,5 @@
 // Print the time of each pulse, in ms, from lines of "IR red" counts that arrive on Serial.
-// To use a sensor, set its library to DICROTIC_PPG_FS_HZ and give each sample to takeSample.
+// To use a sensor, see PpgSensor, or give each sample from another library to takeSample.
 // This is not a medical device.
 #include <dicrotic.h>
 
