@@ -3,13 +3,15 @@
 import io
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from ..errors import InputError
 
 RAM_START = 0x100
 _FLASH_BYTES = 32_768
-_BOOT_START = 0x7800  # of the largest bootloader that these boards come with
+_BOOT_STARTS = ("7800", "7C00", "7E00")
+_END_RECORD = ":00000001FF"
 _LARGEST_FILE_BYTES = {".hex": 2**20, ".elf": 2**25}
 # An ATmega328P, and the ATmega168 of early Nanos, which it can stand in for.
 _RAM_ENDS = (0x8FF, 0x4FF)
@@ -56,22 +58,28 @@ def _from_hex(name: str, data: bytes) -> Image:
     from intelhex import IntelHex, IntelHexError
 
     wide = data.startswith((b"\xff\xfe", b"\xfe\xff"))
-    records = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").split()
+    records = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").upper().split()
     try:
-        memory = IntelHex(io.StringIO("\n".join(records)))
+        memory = IntelHex(io.StringIO("\n".join(_without_bootloader(records))))
     except (IntelHexError, ValueError) as error:
         raise _damaged(name, str(error)[:100]) from error
-    if not len(memory) or ":00000001FF" not in map(str.upper, records):
+    if not len(memory) or _END_RECORD not in records:
         raise _damaged(name, "it is empty or cut short")
     if memory.minaddr() > 0 or memory.maxaddr() >= 8 * _FLASH_BYTES:
         raise InputError(f"{name} is for another chip, or is only a bootloader; {_REMEDY}.")
-    start, end = memory.segments()[-1]
-    if start >= _BOOT_START and end <= _FLASH_BYTES:
-        end = max(end for start, end in memory.segments() if start < _BOOT_START)
-    flash = bytes(memory.tobinarray(0, end - 1))
+    flash = bytes(memory.tobinarray())
     if len(flash) == _FLASH_BYTES:  # a bootloader after padding, or a dump of a whole chip
         flash = flash[:-2]
     return Image(flash, _loaded_word(_CLEARS_RAM, flash, low=2, high=1) or RAM_START)
+
+
+def _without_bootloader(records: list[str]) -> list[str]:
+    """Cut off what starts at a bootloader's address after a gap. Debian's overlaps itself."""
+    for index, (before, record) in enumerate(pairwise(records), 1):
+        start = record[3:7]
+        if start in _BOOT_STARTS and int(start, 16) - int(before[3:7], 16) > int(before[1:3], 16):
+            return [*records[:index], _END_RECORD]
+    return records
 
 
 def _from_elf(name: str, data: bytes) -> Image:

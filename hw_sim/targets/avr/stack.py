@@ -6,6 +6,7 @@ from .chip import PAINT, Chip
 _MET_BYTES = 2
 # A stack that wrecks a program has left no more than an unused buffer untouched.
 _WRECKED_BYTES = 96
+_OUT_MASK, _OUT_TO_SPL = 0xFE0F, 0xBE0D
 
 
 class StackWatch:
@@ -19,20 +20,28 @@ class StackWatch:
         self._ram_end = chip.ram_end
         self._heap_pointer = heap_pointer
         self._static_end = static_end
-        self._sampled_below = False
+        self._lowest = chip.ram_end
 
     def sample(self) -> None:
         """Call it often: a deep call may be brief."""
-        if self._probe.read_sp() + 1 < self._static_end:
-            self._sampled_below = True
+        pointer = self._probe.read_sp()
+        if pointer < self._lowest and not self._is_half_set():
+            self._lowest = pointer
 
     def has_met(self, wrecked: bool) -> bool:
         """`wrecked` says that the program has just crashed or restarted."""
         floor = self._heap_top()
-        if self._sampled_below or self._probe.read_sp() + 1 < floor:
+        if self._lowest < floor:
             return True
-        free = bytes(self._probe.read_data(floor, self._ram_end + 1 - floor))
+        # Above the lowest pointer, the pattern is only that of local variables not yet used.
+        free = bytes(self._probe.read_data(floor, self._lowest + 1 - floor))
         return PAINT * (_WRECKED_BYTES if wrecked else _MET_BYTES) not in free
+
+    def _is_half_set(self) -> bool:
+        """A function sets the pointer's high byte two instructions before its low byte."""
+        code = bytes(self._probe.read_flash(self._probe.read_pc(), 4))
+        words = (int.from_bytes(code[at : at + 2], "little") for at in (0, 2))
+        return any(word & _OUT_MASK == _OUT_TO_SPL for word in words)
 
     def _heap_top(self) -> int:
         if self._heap_pointer is None:

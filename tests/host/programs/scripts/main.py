@@ -1,0 +1,4 @@
+import oximeter
+
+oximeter.start()
+oximeter.measure()

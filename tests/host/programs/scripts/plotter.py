@@ -1,0 +1,5 @@
+import oximeter
+
+oximeter.start()
+for ir, red in oximeter.samples():
+    print(ir, red)
