@@ -36,6 +36,7 @@ class Gene(IntEnum):
     GLIDE = 14
     RED_LEVEL = 15
     RED_HEIGHT = 16
+    ALTERNATION = 17
 
 
 # A longer episode repeats its beats. Each has: whether it is odd, interval, height, width, kind.
@@ -44,7 +45,7 @@ GENE_COUNT = len(Gene) + BEATS * BEAT_GENES
 LONGEST_S = 80
 
 # A scene that a detector can follow: about 110 bpm, mid-scale, with few odd beats.
-_CALM = np.array([0.5, 0.5, 0.45, 0.6, 0.35, 0.5, 0.5, 0, 0.1, 0.3, 0.45, 0, 0, 0.5, 0.6, 0.5, 0.5])
+_CALM = np.array([0.5, 0.5, 0.45, 0.6, 0.35, 0.5, 0.5, 0, 0.1, 0.3, 0.45, 0, 0, 0.5, 0.6, 0.5, 0.5, 0.7])
 _ECG_TOP, _PPG_TOP = 0xFFFF, 0x3FFFF
 _SHORT_SHARE = 0.97
 _FLEETING = [Gene.LENGTH, Gene.KIND, Gene.NOISE_SEED]
@@ -88,7 +89,10 @@ def varied(setup: Setup, lanes: Words, random: np.random.Generator) -> Words:
     speed, gain = 2 ** random.uniform(-0.4, 0.4), 2 ** random.uniform(-4, 1)
     moved = lanes[:, np.arange(0, lanes.shape[1] - 1, speed).astype(np.intp)].astype(np.float32)
     top = _ECG_TOP if setup["signal"] == "ecg" else _PPG_TOP
-    moved = (moved - top / 2) * gain + top * random.uniform(0.4, 0.6)
+    # A gain about zero keeps the depth of a pulse, and one about the middle keeps the level.
+    moved *= gain
+    if random.random() < 0.7:
+        moved += top * (random.uniform(0.4, 0.6) - gain / 2)
     return np.asarray(moved.clip(0, top), np.int32)
 
 
@@ -143,9 +147,11 @@ def _wave(fs_hz: int, is_ecg: bool, scene: list[float], beats: Floats) -> Floats
     intervals_s, heights, widths = np.exp((2 * beats[:, 1:4] - 1) * spread).T
     heights = heights * np.where(odd, np.sign(np.floor(8 * beats[:, 4]) - 1), 1)
     order = np.arange(math.ceil(seconds / period_s) * 4) % BEATS
-    ends_s = np.cumsum(period_s * intervals_s[order])
+    alternation = max(scene[Gene.ALTERNATION] - 0.7, 0) / 2 * (-1) ** np.arange(len(order))
+    spans_s = period_s * intervals_s[order] * (1 + alternation)
+    ends_s = np.cumsum(spans_s)
     order = order[: np.searchsorted(ends_s, seconds) + 1]
-    spans_s = period_s * intervals_s[order, None]
+    spans_s = spans_s[: len(order), None]
     second, late = scene[Gene.SECOND_WAVE], scene[Gene.LATE_WAVE]
     if is_ecg:
         half_widths_s = _between(0.008, 0.07, scene[Gene.WIDTH]) * widths[order, None]

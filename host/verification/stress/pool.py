@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Words
 from ...toolchain.setups import Setup
-from .episodes import draw, episode
+from .episodes import draw, episode, per_second, varied
 from .probed_chain import NEVER, ProbedChain
 
 Branch = tuple[int, int]
@@ -15,6 +15,7 @@ Branch = tuple[int, int]
 
 # Episodes in each run from a restart: many starts, and some time to settle.
 _RUN_LENGTHS = (3, 3, 3, 3, 8, 8, 20, 60)
+_VARIATIONS = 3
 # How many places are remembered for each branch.
 _SIGHTINGS = 8
 
@@ -32,6 +33,13 @@ def random_runs(setup: Setup, seed: int, episodes: int) -> list[list[Words]]:
         runs.append(run)
         episodes -= len(run)
     return runs
+
+
+def with_variations(setup: Setup, runs: list[list[Words]], seed: int) -> list[list[Words]]:
+    """Add each run at other speeds and gains, cut into pieces of 5 s."""
+    random, piece = np.random.default_rng([seed, 4]), 5 * per_second(setup)
+    again = [varied(setup, np.hstack(run), random) for run in runs * _VARIATIONS]
+    return runs + [np.hsplit(each, range(piece, each.shape[1], piece)) for each in again]
 
 
 class Pool:

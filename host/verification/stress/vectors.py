@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Words
 from ...toolchain.setups import Setup
-from .pool import Pool, random_runs
+from .pool import Pool, random_runs, with_variations
 from .probed_chain import ProbedChain
 from .search import Search
 from .sweep import disagreement, swept_signals
@@ -73,4 +73,4 @@ def _searched(chain: ProbedChain | None, setup_json: str, seed: int) -> list[Wor
     samples = _LEAST_SAMPLES[setup["signal"]]
     if chain is None:
         return [np.hstack(max(runs, key=len))[:, :samples]]
-    return Search(chain, setup, Pool(chain, runs), seed).vectors(samples)
+    return Search(chain, setup, Pool(chain, with_variations(setup, runs, seed)), seed).vectors(samples)
