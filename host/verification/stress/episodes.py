@@ -45,7 +45,9 @@ GENE_COUNT = len(Gene) + BEATS * BEAT_GENES
 LONGEST_S = 80
 
 # A scene that a detector can follow: about 110 bpm, mid-scale, with few odd beats.
-_CALM = np.array([0.5, 0.5, 0.45, 0.6, 0.35, 0.5, 0.5, 0, 0.1, 0.3, 0.45, 0, 0, 0.5, 0.6, 0.5, 0.5, 0.7])
+_CALM = np.array(
+    [0.5, 0.5, 0.45, 0.6, 0.35, 0.5, 0.5, 0, 0.1, 0.3, 0.45, 0, 0, 0.5, 0.6, 0.5, 0.5, 0.7]
+)
 _ECG_TOP, _PPG_TOP = 0xFFFF, 0x3FFFF
 _SHORT_SHARE = 0.97
 _FLEETING = [Gene.LENGTH, Gene.KIND, Gene.NOISE_SEED]

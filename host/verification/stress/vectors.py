@@ -73,4 +73,6 @@ def _searched(chain: ProbedChain | None, setup_json: str, seed: int) -> list[Wor
     samples = _LEAST_SAMPLES[setup["signal"]]
     if chain is None:
         return [np.hstack(max(runs, key=len))[:, :samples]]
-    return Search(chain, setup, Pool(chain, with_variations(setup, runs, seed)), seed).vectors(samples)
+    return Search(chain, setup, Pool(chain, with_variations(setup, runs, seed)), seed).vectors(
+        samples
+    )

@@ -20,6 +20,7 @@ from ..options import (
 )
 from ..output import print_json, progress_bar, say, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....verification import Verification
@@ -78,14 +79,14 @@ def verify(
         bench.refuse("A real board")
     stress = not (source or on_port) if stress is None else stress
     choices = {"--channel": channel, "--signal": signal, "--fs": fs_hz}
-    _warn_unused(choices, not source, "without an INPUT")
-    _warn_unused({"--force": force}, not html, "without --html")
-    _warn_unused({"--seed": seed}, on_port and not stress, "on a port without --stress")
+    warn_unused(choices, not source, "without an INPUT")
+    warn_unused({"--force": force}, not html, "without --html")
+    warn_unused({"--seed": seed}, on_port and not stress, "on a port without --stress")
     result = None
     notes: tuple[str, ...] = ()
     if source and not (target or seconds or fault or firmware or bench.given or stress):
         result = _recorded_digests(Path(source), board)
-        _warn_unused(choices | {"--seed": seed}, result is not None, "on a capture's own digests")
+        warn_unused(choices | {"--seed": seed}, result is not None, "on a capture's own digests")
     if result is None:
         channels, notes = (
             read_board_channels(source, channel, signal, fs_hz) if source else ([], ())
@@ -124,12 +125,6 @@ def verify(
         if as_json:
             warn(result.problem or " ".join(result.findings))
         raise typer.Exit(1)
-
-
-def _warn_unused(flags: dict[str, object], unused: bool, where: str) -> None:
-    for flag, value in flags.items():
-        if unused and value:
-            warn(f"{flag} does nothing {where}.")
 
 
 def _recorded_digests(path: Path, board: str | None) -> "Verification | None":
