@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Floats
-from .series_loops import count_pairs
+from .series_loops import count_pairs, detrended_squares
 
 TOLERANCE_SDS = 0.2
 # The pairs cost the square of the runs, so past about two days only every nth run is compared.
@@ -40,13 +40,7 @@ def _fluctuation(profile: Floats, run_numbers: np.ndarray, scale: int) -> float:
     firsts = firsts[run_numbers[firsts] == run_numbers[firsts + scale - 1]]
     if not len(firsts):
         return math.nan
-    boxes = sliding_window_view(profile, scale)[firsts]
-    boxes -= profile[firsts, None]
-    ramp = np.arange(scale) - (scale - 1) / 2
-    # What a fitted line leaves is the sum of squares, less those of its level and its slope.
-    levels, slopes = boxes @ np.ones(scale), boxes @ ramp
-    left = np.vdot(boxes, boxes) - levels @ levels / scale - slopes @ slopes / (ramp @ ramp)
-    return math.sqrt(max(left, 0) / boxes.size)
+    return math.sqrt(max(detrended_squares(profile, firsts, scale), 0) / (scale * len(firsts)))
 
 
 def sample_entropy(intervals_ms: Floats) -> float | None:

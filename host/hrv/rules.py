@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Flags, Floats
+from .series_loops import long_outliers
 
 PULSE_BAND_HZ = (0.5, 3.5)
 # Further than this from the median interval, a spectral peak is a harmonic or breathing.
@@ -20,21 +21,9 @@ def five_beat_rule(intervals: Floats) -> tuple[Flags, Flags]:
     edges = np.zeros(len(intervals), dtype=bool)
     bounds = np.flatnonzero(np.diff(np.isnan(intervals), prepend=True, append=True))
     for start, end in bounds.reshape(-1, 2):
-        outliers[start + _deleted(intervals[start:end].tolist())] = True
+        outliers[start:end][long_outliers(np.ascontiguousarray(intervals[start:end]))] = True
         edges[start:end][:EDGE_INTERVALS] = edges[start:end][-EDGE_INTERVALS:] = True
     return outliers, edges
-
-
-def _deleted(run: list[float]) -> np.ndarray:
-    deleted = []
-    kept = run[:2]
-    for i in range(2, len(run) - 2):
-        # The margin keeps a tie a tie, whatever float error the unit brought.
-        if 2 * run[i] > (kept[-2] + kept[-1] + run[i + 1] + run[i + 2]) * (1 + 1e-9):
-            deleted.append(i)
-        else:
-            kept.append(run[i])
-    return np.array(deleted, dtype=int)
 
 
 def dominant_period_s(samples: Floats, fs_hz: float) -> float | None:

@@ -7,6 +7,21 @@ import numpy as np
 
 from libc.math cimport fabsf
 
+from ..fixedpoint.kernel cimport dispatched
+
+
+cdef dispatched _count_alike(const float* second, const float* third, Py_ssize_t nearest,
+                             Py_ssize_t run, float tolerance, long long* of_three) noexcept nogil:
+    cdef Py_ssize_t other
+    cdef int two = 0, three = 0, close
+    # No branch, so that the compiler can compare several at once.
+    for other in range(nearest, run):
+        close = fabsf(second[other] - second[run]) <= tolerance
+        two += close
+        three += close & (fabsf(third[other] - third[run]) <= tolerance)
+    of_three[0] += three
+    return two
+
 
 def count_pairs(const float[::1] first, const float[::1] second, const float[::1] third,
                 float tolerance):
@@ -14,23 +29,44 @@ def count_pairs(const float[::1] first, const float[::1] second, const float[::1
 
     `first` must rise, so that the runs which match in it lie side by side.
     """
-    cdef Py_ssize_t run, other, nearest = 0
+    cdef Py_ssize_t run, nearest = 0
     cdef long long of_two = 0, of_three = 0
-    cdef int two, three, close
-    cdef float own_second, own_third
     with nogil:
         for run in range(first.shape[0]):
             while first[run] - first[nearest] > tolerance:
                 nearest += 1
-            own_second, own_third, two, three = second[run], third[run], 0, 0
-            # No branch, so that the compiler can compare several at once.
-            for other in range(nearest, run):
-                close = fabsf(second[other] - own_second) <= tolerance
-                two += close
-                three += close & (fabsf(third[other] - own_third) <= tolerance)
-            of_two += two
-            of_three += three
+            of_two += _count_alike(&second[0], &third[0], nearest, run, tolerance, &of_three)
     return of_two, of_three
+
+
+def detrended_squares(const double[::1] profile, const Py_ssize_t[::1] firsts, Py_ssize_t width):
+    """Give, for DFA, the sum of squares that a fitted line leaves in the boxes at `firsts`."""
+    cdef Py_ssize_t box, step
+    cdef double value, level, slope, left = 0, middle = (width - 1) / 2.0
+    cdef double ramp_squares = width * (width * width - 1.0) / 12
+    with nogil:
+        for box in range(firsts.shape[0]):
+            level = slope = 0
+            for step in range(width):
+                value = profile[firsts[box] + step] - profile[firsts[box]]
+                level += value
+                slope += value * (step - middle)
+                left += value * value
+            left -= level * level / width + slope * slope / ramp_squares
+    return left
+
+
+def long_outliers(const double[::1] run):
+    """List the intervals over twice the mean of the two kept before and the two after."""
+    cdef Py_ssize_t at, older = 0, newer = 1
+    deleted = []
+    for at in range(2, run.shape[0] - 2):
+        # The margin keeps a tie a tie, whatever float error the unit brought.
+        if 2 * run[at] > (run[older] + run[newer] + run[at + 1] + run[at + 2]) * (1 + 1e-9):
+            deleted.append(at)
+        else:
+            older, newer = newer, at
+    return deleted
 
 
 def running_rank(const double[::1] values, Py_ssize_t width, Py_ssize_t rank):

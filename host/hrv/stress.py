@@ -18,7 +18,8 @@ COLOURS = {"low": "blue", "normal": "green", "high": "red"}
 LIMITS = (
     "Not a medical device. The score is meant for 1 to 2 min seated and still. It was compared "
     "with one commercial app and the PSS-10 in 16 volunteers, with errors of about 20 points, and "
-    "never with an ECG or a clinical measure."
+    "never with an ECG or a clinical measure. In healthy people going about their day, it mostly "
+    "reads high."
 )
 # The stretch that the bands were made for. A list of intervals ends a beat short of its minute.
 BAND_DURATION_S = (55, 360)

@@ -34,7 +34,7 @@ def test_the_extremes_of_the_18_sudden_death_patients(study):
         found = study["patient_extremes"](DATA, record)
         if found[::2] != pytest.approx(published[:4:2], abs=1e-4):
             other_values.append(record)
-        elif found[1::2] != pytest.approx(published[1:4:2], abs=60):
+        elif found[1::2] != pytest.approx(published[1:4:2], abs=1):
             other_times.append(record)
     # Record 50 has only automatic beats, and a greater maximum in them.
     assert (other_values, other_times) == ([50], [])

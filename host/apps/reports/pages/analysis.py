@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....analysis import Analysis, as_row
+from ....arrays import Floats
 from ....arrival import BeatSeries
 from ....delineation import mean_beat
 from ....errors import InputError
@@ -96,13 +97,12 @@ def _tiles(analysis: Analysis) -> Iterator[Tile]:
         yield Tile("RMSSD", figure(found.rmssd_ms), "ms")
         yield Tile("pNN50", figure(found.pnn50_percent), "%")
     if light := analysis.oximetry:
-        yield Tile(
-            "SpO2", figure(light.spo2_percent, 0), "%" + ", uncalibrated" * (not light.calibrated)
-        )
+        name = "SpO2" if light.calibrated else "SpO2, uncalibrated"
+        yield Tile(name, figure(light.spo2_percent, 0), "%")
     if (stress := analysis.stress) and stress.applies:
         yield Tile("Stress score", figure(stress.percent, 0), f"%, {stress.band}", stress.colour)
     if pat := analysis.pat:
-        yield Tile("Arrival time", figure(pat.median_ms, 0), f"ms, to the {pat.landmark}")
+        yield Tile(f"Arrival time to the {pat.landmark}", figure(pat.median_ms, 0), "ms")
 
 
 def _signal(analysis: Analysis) -> Card:
@@ -123,11 +123,17 @@ def _rhythm(analysis: Analysis) -> Card:
     intervals_ms, groups = 1000 * cleaned.raw_s, sifted(cleaned.kept)
     against_time = tachogram(cleaned.times_s, intervals_ms, groups, _span_s(analysis))
     if analysis.rhythm and analysis.rhythm.irregular:
-        shade(against_time.figure, *analysis.rhythm.spans_s.T, colours.AMBER)
-        keys = [*against_time.keys, Key("irregular", colours.AMBER, "■")]
-        against_time = replace(against_time, keys=keys)
+        against_time = _shaded(against_time, analysis.rhythm.spans_s, "irregular", colours.AMBER)
+    if analysis.unusable:
+        spans_s = np.array([each[:2] for each in analysis.unusable])
+        against_time = _shaded(against_time, spans_s, "unusable signal", colours.BAD)
     plots = [_with_protocol(against_time, analysis), *poincare(intervals_ms, groups, analysis.hrv)]
     return Card("Rhythm", plots, sections)
+
+
+def _shaded(plot: Plot, spans_s: Floats, label: str, colour: str) -> Plot:
+    shade(plot.figure, spans_s[:, 0], spans_s[:, 1], colour)
+    return replace(plot, keys=[*plot.keys, Key(label, colour, "■")])
 
 
 def _oximetry(analysis: Analysis) -> Card:

@@ -17,7 +17,7 @@ def cleaning_marks(cleaned: Cleaned, beats: Beats | None) -> Marks:
     times_s, raw_s, verdicts = cleaned.times_s, cleaned.raw_s, cleaned.verdicts
     if not len(times_s):
         return Marks(times_s, sifted(np.ones(0, dtype=bool)))
-    # A beat at fault spoils the interval that it ends and the one that it begins.
+    # A false or early beat spoils the interval that it ends and the one that it begins.
     spoils_next = np.append(~cleaned.kept[1:], True)
     extra = verdicts == "extra"
     place = np.arange(len(extra))
@@ -36,7 +36,7 @@ def cleaning_marks(cleaned: Cleaned, beats: Beats | None) -> Marks:
         doubted = (verdicts[:1] == "doubtful") & _doubted(first_s, beats)
         times_s, sound = np.append(first_s, times_s), np.append(~doubted, sound)
         words = np.append(np.where(doubted, "doubtful", ""), words)
-    return Marks(times_s, sifted(sound, ("beat", "at fault")), words)
+    return Marks(times_s, sifted(sound, ("beat", "suspect")), words)
 
 
 def _early(intervals_s: np.ndarray) -> np.ndarray:

@@ -1,9 +1,13 @@
 """HRV, stress and norms."""
 
+from collections.abc import Sequence
+
 from .....analysis import Analysis
-from .....hrv import SpectrumSettings
+from .....hrv import Hrv, SpectrumSettings
 from .....hrv.measures import MEASURES
 from ..layout import MISSING, Section, Sections, figure
+
+_NONLINEAR = ("dfa_alpha1", "dfa_alpha2", "sample_entropy")
 
 
 def measures(analysis: Analysis) -> Sections:
@@ -11,14 +15,22 @@ def measures(analysis: Analysis) -> Sections:
     found = analysis.hrv
     if found is None:
         return
-    rows = [
+    spectral = [name for name in MEASURES if name.startswith(("vlf", "lf", "hf", "total"))]
+    in_time = [name for name in MEASURES if name not in (*spectral, *_NONLINEAR)]
+    title = "Heart rate" if found.sdnn_ms is None else "Heart rate variability"
+    yield Section(title, _rows(found, in_time), notes=[*filter(None, [found.caution])])
+    if rows := _rows(found, spectral):
+        yield Section("HRV by frequency", rows, notes=[_describe(found.spectrum.settings)])
+    if rows := _rows(found, _NONLINEAR):
+        yield Section("Nonlinear HRV", rows)
+
+
+def _rows(found: Hrv, names: Sequence[str]) -> list[tuple[str, str, str]]:
+    return [
         (label, figure(getattr(found, name), 3 if unit == "Hz" else 2), unit)
         for name, (label, unit) in MEASURES.items()
-        if name not in found.reasons
+        if name in names and name not in found.reasons
     ]
-    notes = [_describe(found.spectrum.settings)] if len(found.spectrum.density) else []
-    title = "Heart rate" if found.sdnn_ms is None else "Heart rate variability"
-    yield Section(title, rows, notes=[*filter(None, [found.caution]), *notes])
 
 
 def stress(analysis: Analysis) -> Sections:
@@ -29,7 +41,8 @@ def stress(analysis: Analysis) -> Sections:
             text = f"{score.percent:.1f} %, {score.band}"
             yield Section("Stress", text=text, colour=score.colour, notes=notes)
         else:
-            yield Section("Stress", text=f"{score.percent:.1f} %. {score.reason}", notes=notes)
+            text = f"{score.percent:.1f} %, with no band. {score.reason}"
+            yield Section("Stress", text=text, notes=notes)
     elif analysis.protocol_s and analysis.hrv:
         yield Section("Stress", text=analysis.reasons["stress"])
     if pss10 := analysis.pss10:
