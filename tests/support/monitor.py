@@ -8,6 +8,7 @@ import time
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
+from dicrotic.apps.monitor import connection
 from dicrotic.apps.monitor.board_thread import BoardThread
 from dicrotic.apps.monitor.choices import GIVEN, SIMULATOR
 from dicrotic.apps.monitor.connection import open_given
@@ -16,6 +17,7 @@ from dicrotic.apps.monitor.library import Library
 from dicrotic.apps.monitor.server import Server
 from dicrotic.apps.monitor.settings import Settings
 from dicrotic.toolchain.sources import firmware_folder
+from support.ports import ScriptedPort
 
 PNG = b"\x89PNG\r\n\x1a\n" + bytes(16)
 PATIENCE_S = 60
@@ -37,6 +39,12 @@ def run(feed, seconds):
     while feed.running and feed.source.elapsed_s() < end_s:
         feed.step()
     return json.loads(json.dumps(feed.describe(), allow_nan=False))
+
+
+def sketch(monkeypatch, lines, fs_hz=100):
+    """Have any port print these lines."""
+    port = ScriptedPort([line.encode() + b"\n" for line in lines], fs_hz)
+    monkeypatch.setattr(connection, "open_serial", lambda *_: port)
 
 
 def until(condition):

@@ -10,6 +10,7 @@ import numpy as np
 from ...beats import Beats
 from ...delineation import delineate
 from ...detection import channel_beats, detector_names
+from ...engines import PROFILE_DETECTOR, resolve_detector
 from ...errors import InputError
 from ...firmware import events, protocol
 from ...firmware.chains.light import FINGER_COUNTS
@@ -43,9 +44,7 @@ class LiveChannel:
         self.signal = signal
         self.trace, self.tally = Trace(), Tally()
         self.rhythm = Rhythm()
-        self.detectors = [BOARD] * ("detector" in setup) + sorted(
-            detector_names(signal), key=lambda detector: detector != "default"
-        )
+        self.detectors = [BOARD] * ("detector" in setup) + _host_detectors(signal)
         self.detector = self.detectors[0]
         self.classes = ClassCounts()
         self._journal, self._names = journal, names
@@ -191,6 +190,12 @@ class LiveChannel:
         self._journal.add("label", time_s, signal=self.signal, label=label)
         if label != "N":
             self._ectopic_s.append(time_s)
+
+
+def _host_detectors(signal: str) -> list[str]:
+    """Put first the detector of an open project's profile, and then the default."""
+    preferred = resolve_detector(signal, PROFILE_DETECTOR).lower().replace("_", "-")
+    return sorted(detector_names(signal), key=lambda name: (name != preferred, name != "default"))
 
 
 def _timed_beats(placed: Placed, piece: Piece, kind: int) -> list[tuple[float, int]]:

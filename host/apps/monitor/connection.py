@@ -1,4 +1,4 @@
-"""Open a source: a simulated board, a real one, a capture, or a recording played to a board."""
+"""Open a source: a simulated board, a real one, a capture, a recording or a user's program."""
 
 import math
 import re
@@ -7,16 +7,20 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+from ...board_tools.recorder.framing import RATES_HZ
 from ...board_tools.recorder.sources import Source, open_source
 from ...boards import Board
 from ...errors import InputError
-from ...hw_sim import Subject
-from ...hw_sim.targets.board import SimulatedBoard
+from ...hw_sim import RecordedSubject, Subject
+from ...hw_sim.targets.board import FirmwareCrashError, SimulatedBoard
 from ...link.capture import is_capture
 from ...link.decoder import Received
 from ...link.frames import HostTime, encode_host_time
 from ...link.ports import Port
-from ...link.session import Session
+from ...link.session import NoHelloError, Session
+from ...programs import is_program, start_program
+from ...programs.running import program_subject
+from ...recording import Channel
 from ...targets import simulate
 from ...targets.serial_board import open_serial
 from ...targets.simulation import SIMULATED, board_for
@@ -26,6 +30,8 @@ from .settings import Settings
 
 DEFAULT_TARGET = "micropython"
 _STEP_S = 0.1
+# A program's lines are timed as they arrive, so shorter steps measure its rate better.
+_PROGRAM_STEP_S = 0.05
 _MARK_EVERY_S = 1
 _PORT_NAME = re.compile(r"\w+://|/dev/|\\\\\.\\|COM\d+$", re.IGNORECASE)
 
@@ -34,7 +40,7 @@ _PORT_NAME = re.compile(r"\w+://|/dev/|\\\\\.\\|COM\d+$", re.IGNORECASE)
 class Connection:
     """An open source of frames."""
 
-    kind: Literal["simulator", "port", "file", "capture"]
+    kind: Literal["simulator", "port", "file", "capture", "program"]
     label: str
     poll: Callable[[], list[Received]]
     elapsed_s: Callable[[], float]
@@ -55,6 +61,10 @@ def open_given(settings: Settings) -> Connection:
     """Open what the command line names."""
     source = settings.source or DEFAULT_TARGET
     path = Path(source)
+    if source not in SIMULATED and not _PORT_NAME.match(source) and is_program(path):
+        return open_program(path, settings)
+    if settings.played:
+        raise InputError("Give one source, or a program and then the recording that it is to see.")
     if source in SIMULATED:
         return open_simulator(settings, source)
     if not path.is_file():
@@ -109,8 +119,52 @@ def open_capture(path: Path) -> Connection:
 
 def open_port(url: str, settings: Settings) -> Connection:
     """Start a real board, in whichever format it speaks."""
-    port = open_serial(url, settings.board, settings.baud)
+    return _listen(open_serial(url, settings.board, settings.baud), "port", url, settings)
+
+
+def open_program(path: Path, settings: Settings) -> Connection:
+    """Run a user's sketch or script on the simulated bench, and read it as if it were on a port."""
+    recorded: dict[str, Channel] = {}
+    notes: tuple[str, ...] = ()
+    subject: Subject | RecordedSubject
+    if settings.played:
+        chosen, notes = channel_fitting.read_board_channels(
+            settings.played, settings.channel, settings.signal, settings.fs_hz
+        )
+        recorded = channel_fitting.by_signal(chosen)
+        subject = program_subject(recorded, settings.subject, settings.seed)
+        # These two described the file, and not what the program prints.
+        settings = replace(settings, signal=None, fs_hz=None)
+    else:
+        subject = _relaxed_subject(settings)
+    name, own = path.resolve().name, settings.program_arguments
+    board = start_program(path, subject, sensor=settings.sensor, seed=settings.seed, **own)
+    board.step_s = _PROGRAM_STEP_S
     try:
+        found = _listen(board, "program", name, settings)
+    except FirmwareCrashError as crash:
+        cause = str(crash).strip().splitlines()[-1]
+        raise InputError(f"{name} stopped ({cause}); dicrotic run shows its output.") from crash
+    except NoHelloError as silence:
+        raise InputError(
+            f"{name} prints no stream of samples, which the monitor needs; print the counts of "
+            "each sample on a line, or see its output with dicrotic run."
+        ) from silence
+    duration_s = channel_fitting.duration_s(recorded) if recorded else math.inf
+    return replace(found, ended=lambda: board.elapsed_s() >= duration_s, notes=notes + found.notes)
+
+
+def time_mark(now_s: float) -> Received:
+    """Make a frame that holds the host's time."""
+    return Received(HostTime(now_s), encode_host_time(now_s))
+
+
+def _listen(
+    port: Port, kind: Literal["port", "program"], label: str, settings: Settings
+) -> Connection:
+    try:
+        if settings.fs_hz is not None and not RATES_HZ[0] <= settings.fs_hz <= RATES_HZ[1]:
+            raise InputError(f"--fs must lie between {RATES_HZ[0]} and {RATES_HZ[1]} Hz.")
         source = open_source(
             port, settings.speaks, settings.fs_hz, settings.columns, settings.signal
         )
@@ -124,19 +178,14 @@ def open_port(url: str, settings: Settings) -> Connection:
 
     poll = source.poll if isinstance(source, Session) else _with_time_marks(source, port)
     return Connection(
-        kind="port",
-        label=url,
+        kind=kind,
+        label=label,
         poll=poll,
         elapsed_s=port.elapsed_s,
         close=close,
         port=port,
         notes=tuple(getattr(source, "notes", ())),
     )
-
-
-def time_mark(now_s: float) -> Received:
-    """Make a frame that holds the host's time."""
-    return Received(HostTime(now_s), encode_host_time(now_s))
 
 
 def _profile(target: str, settings: Settings) -> Board:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ...board_tools.recorder.sources import Format
 from ...boards import Board
@@ -22,7 +23,8 @@ _USES = {
     "speaks": ("--format", ("port", "program")),
     "baud": ("--baud", ("port",)),
     "columns": ("--columns", ("port", "program")),
-    "channel": ("--channel", ("file",)),
+    "channel": ("--channel", ("file", "program")),
+    "program_arguments": ("Each option of a program", ("program",)),
     "signal": ("--signal", ("file", "port", "program")),
     "fs_hz": ("--fs", ("file", "port", "program")),
 }
@@ -48,6 +50,9 @@ class Settings:
     channel: str | None = None
     signal: Signal | None = None
     fs_hz: float | None = None
+    played: str | None = None
+    """The recording that a program's sensor sees."""
+    program_arguments: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not SPEEDS[0] <= self.speed <= SPEEDS[1]:

@@ -35,7 +35,7 @@ class View:
             if (setup := manifest["channels"].get(signal))
         }
         self._elapsed_s = source.elapsed_s
-        self._live_check = LiveCheck(board, source.simulated)
+        self._live_check = LiveCheck(board, None if source.kind == "program" else source.simulated)
         self._timeline = Timeline()
         self._status: Status | None = None
         self._latest_s: float | None = None

@@ -23,6 +23,13 @@ from ..options import (
     SignalOption,
 )
 from ..output import print_json, say, warn
+from ..program_options import (
+    AckOption,
+    IntPinOption,
+    LibrariesOption,
+    SendOption,
+    program_arguments,
+)
 
 if TYPE_CHECKING:
     from ...monitor.server import Server
@@ -33,9 +40,14 @@ def monitor(
     source: Annotated[
         str | None,
         typer.Argument(
-            metavar="[PORT|URL|FILE]",
-            help="A port, a pyserial URL, a recording or a target; else the simulated board.",
+            metavar="[PORT|URL|FILE|PROGRAM]",
+            help="A port, a pyserial URL, a recording, a target, or your own sketch or script; "
+            "else the simulated board.",
         ),
+    ] = None,
+    played: Annotated[
+        str | None,
+        typer.Argument(metavar="[INPUT]", help="A recording to play to PROGRAM's sensor."),
     ] = None,
     folder: Annotated[
         Path,
@@ -70,6 +82,10 @@ def monitor(
     channel: ChannelOption = None,
     signal: SignalOption = None,
     fs_hz: RateOption = None,
+    libraries: LibrariesOption = None,
+    ack: AckOption = None,
+    int_pin: IntPinOption = None,
+    send: SendOption = None,
     as_json: JsonOption = False,
     bench: BenchOptions = NO_BENCH_OPTIONS,
 ) -> None:
@@ -98,6 +114,8 @@ def monitor(
         channel=channel,
         signal=signal,
         fs_hz=fs_hz,
+        played=played,
+        program_arguments=program_arguments(libraries, ack, int_pin, send),
     )
     with (
         closing(BoardThread(settings)) as board_thread,

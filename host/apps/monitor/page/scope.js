@@ -9,7 +9,8 @@ const LANE_TOP_PX = 46;
 const LANE_BOTTOM_PX = 10;
 const STATE_LEFT_PX = 90;
 const ECG_HEIGHT = 1.35;
-const SILENCE_S = 0.6;
+// A sketch may print a second of samples at once.
+const SILENCE_S = 1.2;
 
 export class Scope {
   #canvas;

@@ -8,11 +8,11 @@ import pytest
 import dicrotic
 from dicrotic import boards
 from dicrotic.analysis import Options, analyze
-from dicrotic.apps.monitor import bench, connection
+from dicrotic.apps.monitor import bench
 from dicrotic.errors import InputError
 from dicrotic.hw_sim import Subject
-from support.monitor import feeding, run, until
-from support.ports import ScriptedPort
+from support.ecg import make_ecg, rhythm
+from support.monitor import feeding, run, sketch, until
 
 RELEASED_CAPTURES = Path(__file__).parents[2] / "link" / "capture"
 
@@ -30,11 +30,6 @@ def pico(state_on_board):
 def watch(feed, seconds):
     """Give the figures of every half second."""
     return [run(feed, 0.5)["figures"] for _ in range(2 * seconds)]
-
-
-def sketch(monkeypatch, lines):
-    port = ScriptedPort([line.encode() + b"\n" for line in lines], 100)
-    monkeypatch.setattr(connection, "open_serial", lambda *_: port)
 
 
 @pytest.mark.parametrize("on_board", [True, False])
@@ -119,6 +114,24 @@ def test_a_sketch_with_one_colour_has_one_lane_and_no_spo2(tmp_path, monkeypatch
         ["Infrared"],
         None,
     )
+
+
+def test_a_slow_sketch_has_a_rate_and_spo2(tmp_path, monkeypatch):
+    light = 300_000 * np.array(Subject(spo2_percent=91).reflectance(np.arange(400) / 20))
+    sketch(monkeypatch, [f"red={red:.0f}, ir={ir:.0f}" for red, ir in light.T], 20)
+    with feeding(tmp_path, source="COM9") as feed:
+        figures = run(feed, 11)["figures"]
+    assert figures["channels"]["ppg"]["heart_rate_bpm"] == pytest.approx(72, abs=4)
+    assert figures["oximetry"]["spo2_percent"] == pytest.approx(91, abs=2)
+
+
+def test_a_fast_sketch_has_a_rate_and_durations(tmp_path, monkeypatch):
+    ecg, _ = make_ecg(rhythm(72, 16), 2000)
+    sketch(monkeypatch, [f"ecg={2000 + 800 * mv:.0f}" for mv in ecg], 2000)
+    with feeding(tmp_path, source="COM9") as feed:
+        figures = run(feed, 7)["figures"]
+    assert figures["channels"]["ecg"]["heart_rate_bpm"] == pytest.approx(72, abs=2)
+    assert 60 < figures["durations_ms"]["qrs"] < 120
 
 
 @pytest.mark.parametrize("name", ["version1_pico.dcap", "version1_uno.dcap"])
