@@ -164,7 +164,9 @@ def _processor(seen: Observation) -> Findings:
         yield _about("watchdog", resets, f"The watchdog reset the board {_when(resets)}.", remedy)
     for event in seen.events["crashed"]:
         remedy = "Correct it there. Around bus calls, catch OSError and set the sensor up again."
-        if "OSError" not in event.detail:
+        if re.search(r"(module|from) '(machine|time|micropython|sys|gc)'", event.detail):
+            remedy = "If your port has that name, only the stand-in lacks it: guard its use."
+        elif "OSError" not in event.detail:
             remedy = "Correct the cause; the last lines of the output show how far it came."
         yield _about("crash", [event], f"The program crashed. {event.detail}.", remedy)
     for event in seen.events["blocked"]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from ...errors import InputError
+from .unused_flags import warn_unused
 
 _PANEL = "Your own program"
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t", "\\": "\\"}
@@ -57,6 +58,12 @@ def program_arguments(
         "send": send and [_timed_text(text) for text in send],
     }
     return {name: value for name, value in arguments.items() if value not in (None, [])}
+
+
+def warn_if_built(program: Path, libraries: list[Path] | None) -> None:
+    """Say so where libraries come too late."""
+    is_built = program.suffix.lower() in (".hex", ".elf")
+    warn_unused({"--libraries": libraries}, is_built, "on a program that is already built")
 
 
 def _address(text: str) -> int:

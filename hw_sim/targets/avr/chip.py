@@ -93,7 +93,7 @@ class Chip:
         model: str,
         cpu_hz: int,
         program: bytes,
-        watchers: list[Watcher],
+        watchers: list[Any],
         own: tuple[str, ...] = (),
         eeprom: bytes = b"",
     ) -> None:

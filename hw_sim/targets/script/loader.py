@@ -144,7 +144,8 @@ class Loader:
     def _execute(self, name: str, file: Path) -> ModuleType:
         shown = file.relative_to(self._root) if file.is_relative_to(self._root) else file
         self._files.add(str(shown))
-        tree = ast.fix_missing_locations(_Ticking().visit(_parse(file, str(shown))))
+        tree = _parse(file, str(shown))
+        ast.fix_missing_locations(_Ticking().visit(tree))
         # MicroPython does not evaluate annotations either.
         code = compile(tree, str(shown), "exec", __future__.annotations.compiler_flag)
         module = self._modules[name] = ModuleType(name)

@@ -34,7 +34,11 @@ class Unconnected(Attached):
     def __getattr__(self, name: str) -> Callable[..., int]:
         if name.startswith("_"):
             raise AttributeError(name)
-        return lambda *_arguments, **_settings: self._runtime.spend() or 0
+        return self._answer
+
+    def _answer(self, *_arguments: object, **_settings: object) -> int:
+        self._runtime.spend()
+        return 0
 
 
 class PWM(Unconnected):

@@ -31,6 +31,7 @@ MAX30100_DRIVER = """
             "bpm on average",
         ),
         ("import machine\nmachine.WDT(timeout=500)\ntime.sleep(9)", 1, "watchdog", "at 0.5 s"),
+        ("from machine import I2S", 1, "crash", "only the stand-in lacks it"),
         ("print('Press any key')\ninput()", 5, "hang", "--send"),
     ],
 )

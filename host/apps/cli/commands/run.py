@@ -24,8 +24,10 @@ from ..program_options import (
     LibrariesOption,
     SendOption,
     program_arguments,
+    warn_if_built,
 )
 from ..reporting import HtmlOption, check_html, print_sections, write_html
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....programs import ProgramRun
@@ -104,10 +106,11 @@ def run(
     channels, notes = read_board_channels(source, channel, signal, fs_hz) if source else ([], ())
     for note in notes:
         warn(note)
-    if not source and (channel or signal or fs_hz):
-        warn("--channel, --signal and --fs have no effect without INPUT.")
-    if libraries and program.suffix.lower() in (".hex", ".elf"):
-        warn("--libraries has no effect on a program that is already built.")
+    warn_unused(
+        {"--channel": channel, "--signal": signal, "--fs": fs_hz}, not source, "without INPUT"
+    )
+    warn_unused({"--force": force}, not (html or trace), "without --html or --trace")
+    warn_if_built(program, libraries)
     with progress_bar("Running") as move:
         result = run_program(
             program,

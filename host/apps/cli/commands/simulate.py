@@ -29,6 +29,7 @@ from ..program_options import (
     LibrariesOption,
     SendOption,
     program_arguments,
+    warn_if_built,
 )
 
 # With no end given, faults without a start fall within this time.
@@ -87,6 +88,8 @@ def simulate(
         )
     if own and not program:
         raise InputError("--libraries, --ack, --int-pin and --send need a PROGRAM; name one.")
+    if program:
+        warn_if_built(Path(program), libraries)
     recorded = {}
     if source:
         channels, notes = channel_fitting.read_board_channels(source, channel, signal, fs_hz)
