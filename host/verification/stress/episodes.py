@@ -92,9 +92,10 @@ def varied(setup: Setup, lanes: Words, random: np.random.Generator) -> Words:
     moved = lanes[:, np.arange(0, lanes.shape[1] - 1, speed).astype(np.intp)].astype(np.float32)
     top = _ECG_TOP if setup["signal"] == "ecg" else _PPG_TOP
     # A gain about zero keeps the depth of a pulse, and one about the middle keeps the level.
-    moved *= gain
-    if random.random() < 0.7:
-        moved += top * (random.uniform(0.4, 0.6) - gain / 2)
+    if random.random() < 0.3:
+        moved *= gain**1.5
+    else:
+        moved = (moved - top / 2) * gain + top * random.uniform(0.4, 0.6)
     return np.asarray(moved.clip(0, top), np.int32)
 
 

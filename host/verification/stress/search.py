@@ -38,17 +38,16 @@ class Search:
         self._chain, self._setup, self._pool = chain, setup, pool
         self._random = np.random.default_rng([seed, 2])
         self._second = per_second(setup)
-        self._alive = np.ones(len(chain.mutant_probes), bool)
+        # Mutants are followed only once the branches are taken.
+        self._alive = np.zeros(len(chain.mutant_probes), bool)
         self._escapes = np.zeros(len(self._alive))
         self._climbs = np.zeros(self.untaken.shape)
         self._vectors: list[list[Words]] = []
         self._genes: Floats | None = None
 
     def follow(self, vector: Words) -> None:
-        """Take note of what a vector from elsewhere shows."""
-        self._chain.restart()
-        for part in self._chain.parts(vector):
-            self._note(part)
+        """Take note of the branches that a vector from elsewhere takes."""
+        self.untaken &= ~self._chain.taken(vector)
 
     def vectors(self, samples: int) -> list[Words]:
         """Take every branch that can be found, then fill up to `samples` in all."""
@@ -58,10 +57,22 @@ class Search:
             failures = 0 if self._take_branch(lengthen=failures > 0) else failures + 1
         for branch in self._seen_in_pool():
             self._start_for(branch)
-        self._begin()
-        while (room := samples - sum(part.shape[1] for run in self._vectors for part in run)) > 0:
-            self._expose_mutants(room)
+        if self._room(samples) > 0:
+            self._fill(samples)
         return [np.hstack(run) for run in self._vectors if run]
+
+    def _room(self, samples: int) -> int:
+        return samples - sum(part.shape[1] for run in self._vectors for part in run)
+
+    def _fill(self, samples: int) -> None:
+        self._alive[:] = True
+        for run in self._vectors:
+            self._chain.restart()
+            for part in run:
+                self._note(part)
+        self._begin()
+        while (room := self._room(samples)) > 0:
+            self._expose_mutants(room)
 
     def _begin(self) -> None:
         self._chain.restart()

@@ -31,15 +31,14 @@ class Vectors:
 
     def __iter__(self) -> Iterator[Words]:
         """Each vector is for kernels that have just started."""
-        key = json.dumps(self._setup), self._seed
         edited = self._own is not self._shipped
         if self._own:
             yield from self._swept(self._own, _ROUNDS_IF_EDITED if edited else _ROUNDS)
-        searched = _searched(self._shipped, *key)
+        searched = searched_vectors(self._shipped, self._setup, self._seed)
         yield from searched
         if self._own and edited:
             # An edit may have added branches, which the shipped chain's vectors know nothing of.
-            runs = _runs(*key)
+            runs = _runs(json.dumps(self._setup), self._seed)
             search = Search(self._own, self._setup, Pool(self._own, runs), self._seed + 1)
             for vector in searched:
                 search.follow(vector)
@@ -49,6 +48,11 @@ class Vectors:
         self.swept_samples, found = _sweep(chain, json.dumps(self._setup), self._seed, rounds)
         if found is not None:
             yield found
+
+
+def searched_vectors(chain: ProbedChain | None, setup: Setup, seed: int) -> list[Words]:
+    """Give vectors that take the chain's branches; with no chain to guide it, random episodes."""
+    return _searched(chain, json.dumps(setup), seed)
 
 
 @functools.lru_cache(maxsize=8)

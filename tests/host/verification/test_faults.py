@@ -1,4 +1,4 @@
-"""Under every fault the samples are right or in a gap, and the proof resumes by itself."""
+"""Under every fault the samples are right or in a gap, and the checking resumes by itself."""
 
 import numpy as np
 import pytest

@@ -77,6 +77,10 @@ def verify(
     on_port = bool(target) and target not in (*SIMULATED, *EMULATED)
     if on_port:
         bench.refuse("A real board")
+    elif target in EMULATED and board:
+        profile = board_for(target, board)
+        if (own := profile.facts.architecture or "avr") != target:
+            warn(f"The {profile.name} is an {own}, so this checks its chains but not its code.")
     stress = not (source or on_port) if stress is None else stress
     choices = {"--channel": channel, "--signal": signal, "--fs": fs_hz}
     warn_unused(choices, not source, "without an INPUT")
