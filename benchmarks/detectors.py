@@ -22,6 +22,7 @@ from dicrotic.detection import detector_names
 
 TIMING_BUDGET_S = 3
 MOST_ROUNDS = 30
+COUNTS_A_MV = 200
 
 
 def ours(samples: Floats, fs_hz: float, detector: str = "default") -> Floats:
@@ -93,7 +94,9 @@ def main() -> None:
         )
         show("PPG: Welltory", ppg_accuracy.rows(ppg_accuracy.welltory_figures))
     ecgs = [record.samples for record in records("MIT-BIH")[::12]]
-    show("ECG speed, 30 min at 360 Hz", speeds(ECG_DETECTORS, ecgs, 360, "sleepecg"))
+    counts = {id(ecg): np.rint(ecg * COUNTS_A_MV).astype(np.int16) for ecg in ecgs}
+    timed = {"dicrotic from int16": lambda ecg, fs_hz: ours(counts[id(ecg)], fs_hz)} | ECG_DETECTORS
+    show("ECG speed, 30 min at 360 Hz", speeds(timed, ecgs, 360, "sleepecg"))
     ppgs = [wave for wave, _ in ppg_accuracy.capnobase()[::6]]
     rows = speeds(ppg_accuracy.DETECTORS, ppgs, ppg_accuracy.CAPNOBASE_HZ, "NeuroKit2 Elgendi")
     show("PPG speed, 8 min at 300 Hz", rows)

@@ -55,7 +55,7 @@ cdef int32_t _mismatch(const int32_t* wave, const int32_t* other, int points) no
     cdef int k
     for k in range(points):
         apart += abs(wave[k] - other[k])
-    return 4096 * apart // (1 + _magnitude(wave, points) + _magnitude(other, points))
+    return 4096 * apart // max(1 + _magnitude(wave, points) + _magnitude(other, points), 1)
 
 
 cdef void _centre(int32_t* wave, int points) noexcept nogil:
@@ -69,7 +69,7 @@ cdef void _scale(int32_t* wave, int points, int32_t size) noexcept nogil:
     cdef int32_t limit = min(size, 2 * OFFSET - 1)
     cdef int k
     for k in range(points):
-        wave[k] = 8192 * min(max(wave[k], -limit), limit) // size  # C rounds towards zero.
+        wave[k] = 8192 * min(max(wave[k], -limit), limit) // max(size, 1)  # C rounds towards zero.
 
 
 cdef int32_t _slopes(const int32_t* wave, int32_t* slopes, int count) noexcept nogil:
@@ -92,7 +92,7 @@ cdef int32_t _measure(Shape* beat) noexcept nogil:
         weight = max(slopes[k] - beat.steepest // 8, 0)
         total += weight
         moment += weight * abs(2 * k - 19)
-    beat.width = 32 * moment // total
+    beat.width = 32 * moment // max(total, 1)
     beat.p_size = 32 + _magnitude(beat.p, P_POINTS)
     for k in range(1, P_POINTS - 1):
         roughness += abs(beat.p[k - 1] - 2 * beat.p[k] + beat.p[k + 1])
@@ -101,7 +101,7 @@ cdef int32_t _measure(Shape* beat) noexcept nogil:
 
 cdef int32_t _merit(const Template* template) noexcept nogil:
     cdef int32_t punctual = (template.mean.timing >> 4) + 160, width = template.mean.width
-    punctual = punctual * punctual // 128
+    punctual, width = punctual * punctual // 128, max(width, 1)
     return template.share // 16 * (punctual * punctual // 16) // width * 64 // width
 
 
@@ -169,7 +169,9 @@ cdef class BeatShape(Kernel):
             weight = max(slopes[k] - floor, 0)
             total += weight
             moment += k * weight
-        return back - ((16 * moment // total - 184) * self.grid_step >> 4) if total else back
+        if total <= 0:
+            return back
+        return back - ((16 * moment // total - 184) * self.grid_step >> 4)
 
     cdef void outline(self, Shape* beat) noexcept nogil:
         cdef int32_t back = self.find_centre()

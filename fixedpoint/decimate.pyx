@@ -1,9 +1,10 @@
 """Mirror of the decimator: both sums as one polyphase filter, which skips the dropped outputs."""
 
 from libc.stdint cimport int32_t
-from libc.string cimport memcpy, memmove
+from libc.string cimport memmove
 
 from .kernel cimport Kernel, dispatched
+from .word_runs cimport copy_words
 
 cdef enum:
     TILE = 1536
@@ -58,6 +59,11 @@ cdef dispatched _add_taps(
     return count
 
 
+cdef dispatched _copy(int32_t* to, const int32_t* words, Py_ssize_t count) noexcept nogil:
+    copy_words(to, words, count)
+    return count
+
+
 cdef dispatched _fill(int32_t* out, Py_ssize_t count, int32_t value) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(count):
@@ -100,7 +106,7 @@ cdef class Decimate(Kernel):
         while start < count:
             size = min(count - start, <Py_ssize_t> TILE)
             outputs = (self.phase + size) // self.factor
-            memcpy(self.line + self.history, block + start, size * sizeof(int32_t))
+            _copy(self.line + self.history, block + start, size)
             if outputs:
                 self.filter(block + made, outputs)
             self.phase += size - outputs * self.factor

@@ -3,6 +3,9 @@
 from cpython.bytearray cimport PyByteArray_AsString
 from libc.stdint cimport int32_t
 
+cdef enum:
+    CACHE_LINE = 64
+
 
 cdef class Kernel:
     """A causal function with its state. One instance serves one thread at a time."""
@@ -11,9 +14,11 @@ cdef class Kernel:
         self._buffers = []
 
     cdef int32_t* zeros(self, Py_ssize_t count) except NULL:
-        """Give zeroed words that live as long as the kernel."""
-        self._buffers.append(bytearray((count + 1) * sizeof(int32_t)))
-        return <int32_t*> PyByteArray_AsString(self._buffers[len(self._buffers) - 1])
+        """Give zeroed words that start a cache line, and live as long as the kernel."""
+        cdef bytearray buffer = bytearray((count + 1) * sizeof(int32_t) + CACHE_LINE)
+        cdef char* start = PyByteArray_AsString(buffer)
+        self._buffers.append(buffer)
+        return <int32_t*> (start + (-<size_t> start) % <size_t> CACHE_LINE)
 
     cdef Py_ssize_t side_length(self, Py_ssize_t count) noexcept:
         """Say how many side words the next `count` samples read."""

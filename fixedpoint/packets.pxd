@@ -20,7 +20,7 @@ cdef inline int32_t to_byte(int32_t value) noexcept nogil:
 
 
 cdef inline int32_t contrast(int32_t value, int32_t other, int32_t gain) noexcept nogil:
-    return to_byte(2 * gain * value // (value + other) - gain)
+    return to_byte(2 * gain * value // max(value + other, 1) - gain)
 
 
 cdef inline int check_rate(int fs_hz, int stride) except -1:

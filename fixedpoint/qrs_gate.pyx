@@ -5,9 +5,11 @@ from libc.stdint cimport int32_t, int64_t
 from libc.stdlib cimport abs
 from libc.string cimport memmove
 
-from .kernel cimport Kernel, dispatched
+from .kernel cimport Kernel
+from .word_runs cimport list_nonzero
 
 cdef enum:
+    TILE = 2048
     DOUBTFUL = 1 << 20
     LATE = 1 << 21
     PRESENT = 1 << 29
@@ -35,21 +37,6 @@ cdef struct Pick:
     bint doubtful
 
 
-cdef dispatched _next_word(const int32_t* block, Py_ssize_t i, Py_ssize_t count) noexcept nogil:
-    cdef int32_t any_word
-    cdef Py_ssize_t j
-    while i + 16 <= count:
-        any_word = 0
-        for j in range(16):
-            any_word |= block[i + j]
-        if any_word:
-            break
-        i += 16
-    while i < count and not block[i]:
-        i += 1
-    return i
-
-
 @cython.final
 cdef class QrsGate(Kernel):
     cdef int32_t second, stride, delay
@@ -59,6 +46,7 @@ cdef class QrsGate(Kernel):
     cdef bint was_steady
     cdef Pick last
     cdef Pick[QUEUE_LENGTH] queue
+    cdef int32_t[TILE + 1] places
 
     def __cinit__(self, int32_t rate_hz, int32_t stride, int32_t delay):
         if not 100 <= rate_hz <= 199 or not 1 <= stride <= 10 or not 0 <= delay < 1 << 16:
@@ -67,17 +55,26 @@ cdef class QrsGate(Kernel):
         self.clock_limit = self.second * MEMORY_S
 
     cdef Py_ssize_t run(self, int32_t* block, const int32_t* side, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t start = 0
+        while start < count:
+            self.run_tile(block + start, min(count - start, <Py_ssize_t> TILE))
+            start += TILE
+        return count
+
+    cdef void run_tile(self, int32_t* block, Py_ssize_t count) noexcept nogil:
+        cdef const int32_t* pick = self.places
         cdef Py_ssize_t i = 0, busy
+        list_nonzero(block, count, self.places, 1)
         while i < count:
-            busy = i if self.ready else min(_next_word(block, i, count), count - 1)
+            busy = i if self.ready else min(pick[0], count - 1)
             self.clock += (busy + 1 - i) * 64
             if self.clock > self.clock_limit:
                 self.clock, self.trust = self.clock_limit, 0
             if block[busy]:
                 self.on_pick(block[busy])
+                pick += 1
             block[busy] = self.report() if self.ready else 0
             i = busy + 1
-        return count
 
     cdef void on_pick(self, int32_t word) noexcept nogil:
         cdef int32_t contrast = word >> 16 & 63

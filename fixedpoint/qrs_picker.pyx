@@ -2,17 +2,21 @@
 
 The floor does not depend on any decision, so a tile's peaks are listed first, without branches.
 The rules then visit only those, and an apex is looked for only once its peak is accepted.
+Divisors are held to 1 or more, so that input outside the contract cannot end the process.
 """
 
 cimport cython
 from libc.stdint cimport int32_t
 from libc.stdlib cimport abs
-from libc.string cimport memcpy, memmove, memset
+from libc.string cimport memmove
 
 from .kernel cimport Kernel, dispatched
+from .word_runs cimport copy_words, list_nonzero
 
 cdef enum:
     TILE = 2048
+    # In 64 ticks.
+    USUAL_PEAKS = 10
     LEAST_BACKGROUND = 8
     PRIMING_STEPS = 6
     MOST_LEAN = 4
@@ -49,11 +53,15 @@ cdef inline int32_t _clamp(int32_t value, int32_t low, int32_t high) noexcept no
     return max(low, min(value, high))
 
 
-cdef dispatched _mark_peaks(
-    const int32_t* envelope, int32_t* is_peak, Py_ssize_t count
+cdef dispatched _load_tile(
+    int32_t* block, const int32_t* side, Py_ssize_t count,
+    int32_t* envelope, int32_t* ecg, int32_t* is_peak,
 ) noexcept nogil:
-    """Mark each tick that follows a peak."""
+    """Move both inputs beside their history, and mark each tick that follows a peak."""
     cdef Py_ssize_t i
+    copy_words(ecg, side, count)
+    for i in range(count):
+        envelope[i], block[i] = block[i], 0
     for i in range(count):
         is_peak[i] = (envelope[i - 1] > envelope[i - 2]) & (envelope[i - 1] >= envelope[i])
     return count
@@ -74,7 +82,7 @@ cdef inline int32_t _apex_age(const int32_t* newest, int32_t apex, int32_t sign)
         age += 1
     cdef int32_t after = (apex - newest[1 - age]) * sign
     cdef int32_t before = (apex - newest[-1 - age]) * sign
-    return age * 64 - 32 + after * 64 // (after + before)
+    return age * 64 - 32 + after * 64 // max(after + before, 1)
 
 
 cdef inline int32_t _quarter_octaves(int32_t height) noexcept nogil:
@@ -121,7 +129,7 @@ cdef class QrsPicker(Kernel):
         self.envelope = self.zeros(2 + TILE) + 2
         self.backgrounds = self.zeros(TILE // self.step + 2)
         self.is_peak = self.zeros(TILE)
-        self.peak_ticks = self.zeros(TILE)
+        self.peak_ticks = self.zeros(TILE + 1)
         self.peak_backgrounds = self.zeros(TILE // 2)
         self.saved_ecg = self.zeros(2 * span)
 
@@ -133,10 +141,7 @@ cdef class QrsPicker(Kernel):
         cdef int32_t size
         while start < count:
             size = min(count - start, <Py_ssize_t> TILE)
-            memcpy(self.ecg, side + start, size * sizeof(int32_t))
-            memcpy(self.envelope, block + start, size * sizeof(int32_t))
-            memset(block + start, 0, size * sizeof(int32_t))
-            _mark_peaks(self.envelope, self.is_peak, size)
+            _load_tile(block + start, side + start, size, self.envelope, self.ecg, self.is_peak)
             self.follow_floor(size)
             self.decide(block + start, size, self.list_peaks(size))
             self.save_ecg(&self.pending, self.saved_ecg)
@@ -173,10 +178,7 @@ cdef class QrsPicker(Kernel):
         cdef int32_t* ticks = self.peak_ticks
         cdef int32_t lead = self.step - 1 - self.first_step, per_step = self.per_step
         cdef int32_t tick, background
-        cdef Py_ssize_t peaks = 0, found = 0, i
-        for i in range(size):
-            ticks[peaks] = i
-            peaks += self.is_peak[i]
+        cdef Py_ssize_t peaks = list_nonzero(self.is_peak, size, ticks, USUAL_PEAKS), found = 0, i
         for i in range(peaks):
             tick = ticks[i]
             background = self.backgrounds[(tick + lead) * per_step >> STEP_BITS]
@@ -289,21 +291,21 @@ cdef class QrsPicker(Kernel):
 
     cdef inline int32_t fit(self, Peak peak) noexcept nogil:
         cdef int32_t level = self.level, noise = self.noise, height = peak.height
-        cdef int32_t threshold = ((level * LEVEL_64THS + noise * NOISE_64THS) >> 6) + peak.background
-        threshold = min(threshold, level * 5 >> 3)
+        cdef int32_t threshold = (level * LEVEL_64THS + noise * NOISE_64THS) >> 6
+        threshold = min(threshold + peak.background, level * 5 >> 3)
         if height <= threshold or (self.now < self.t_wave and height * 4 <= self.last_height):
             return 0
-        cdef int32_t phase = min(self.now, self.second * 4) * 16384 // self.interval
+        cdef int32_t phase = min(self.now, self.second * 4) * 16384 // max(self.interval, 1)
         threshold += (threshold * 2 + noise * 5) * _clamp(EARLY_BELOW_256THS - phase, 0, 64) >> 9
         threshold = max(threshold, peak.background * 3 >> 1)
         if height <= threshold:
             return 0
         threshold += (noise * _clamp(phase - LATE_ABOVE_256THS, 0, 256) >> 8) * 3
-        return min(height, level + ((height - level) >> 2)) * 256 // threshold + 1
+        return min(height, level + ((height - level) >> 2)) * 256 // max(threshold, 1) + 1
 
     cdef inline bint is_edge(self, const int32_t* newest) noexcept nogil:
         cdef const int32_t* oldest = newest - self.span + 1
-        cdef int32_t drift = min(abs(newest[0] - newest[-2]), abs(oldest[0] - oldest[2]))
+        cdef int32_t drift = min(abs(newest[0] - (newest - 2)[0]), abs(oldest[0] - oldest[2]))
         # An edge's ends lie 7/8 of its swing apart, which spares most peaks the scan.
         if drift * 112 > abs(newest[0] - oldest[0]):
             return False
@@ -328,7 +330,7 @@ cdef class QrsPicker(Kernel):
         self.pending.height = self.pending_fit = self.reserve.height = self.reserve.time = 0
         return (
             self.now * 64 + age
-            | min(self.last_height * 8 // peak.background, 63) << 16
+            | min(self.last_height * 8 // max(peak.background, 1), 63) << 16
             | _quarter_octaves(self.last_height) << 22
             | crowded << 29
         )

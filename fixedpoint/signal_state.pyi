@@ -1,5 +1,4 @@
 from .kernel import Kernel
 
 class SignalState(Kernel):
-    reports: int
     def __init__(self, is_ecg: int, fs_hz: int, stride: int, dark: int, saturated: int) -> None: ...

@@ -5,6 +5,7 @@ from libc.stdlib cimport llabs
 from libc.string cimport memcpy, memmove, memset
 
 from .kernel cimport Kernel, dispatched
+from .word_runs cimport list_nonzero
 
 cdef enum:
     AGE_MASK = 0xFFFFF
@@ -59,36 +60,11 @@ cdef dispatched _extremes(
     return frames
 
 
-cdef dispatched _find_words(const int32_t* words, Py_ssize_t count, int32_t* places) noexcept nogil:
-    """List where the words are not zero, and end the list with `count`."""
-    cdef Py_ssize_t start = 0, found = 0
-    cdef int32_t size, seen, total, i
-    while start < count:
-        # Most pieces hold one word at most, whose place is then the sum of the places.
-        size = min(2 * LANES, count - start)
-        seen = total = 0
-        for i in range(size):
-            seen += words[start + i] != 0
-            total += i if words[start + i] else 0
-        places[found] = start + total
-        if seen > 1:
-            for i in range(size):
-                places[found] = start + i
-                found += words[start + i] != 0
-        else:
-            found += seen
-        start += size
-    places[found] = count
-    return found
-
-
 cdef inline bint _at_rail(int32_t level) noexcept nogil:
     return not RAIL_COUNTS <= level <= TOP_COUNTS - RAIL_COUNTS
 
 
 cdef class SignalState(Kernel):
-    # The number of words given so far, which spares a caller the search for them.
-    cdef readonly int64_t reports
     cdef bint is_ecg
     cdef int64_t second, stride, group, frame, history, dark, saturated
     # `seam` holds the samples before the tile, then its first ones. The tile starts at `clock`.
@@ -152,7 +128,7 @@ cdef class SignalState(Kernel):
         if frames > 2:
             later = self.at(first_start + 2 * self.frame)
             _extremes(later, self.frame, frames - 2, self.lows + 2, self.highs + 2)
-        _find_words(beats, count, self.places)
+        list_nonzero(beats, count, self.places, 1)
         memset(self.outputs, 0, count * sizeof(int32_t))
 
         cdef const int32_t* beat = self.places
@@ -178,7 +154,6 @@ cdef class SignalState(Kernel):
 
     cdef inline void give(self, Py_ssize_t place, int32_t word) noexcept nogil:
         self.outputs[place] = word
-        self.reports += word != 0
 
     cdef inline int32_t enter(self, int state, int64_t age) noexcept nogil:
         if state == self.state:

@@ -51,7 +51,8 @@ def detect_beats(
     segmenter.finish()
     beats = segmenter.take()
     reason = None if len(beats) else why_no_beats(array, fs_hz, signal)
-    return replace(beats, good=beats.good & beats.usable, reason=reason, notes=change.notes)
+    good = beats.good & beats.usable if beats.unusable else beats.good
+    return replace(beats, good=good, reason=reason, notes=change.notes)
 
 
 def channel_beats(channel: Channel, detector: str = "default", engine: str = "fixed") -> Beats:

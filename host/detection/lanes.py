@@ -8,14 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from ..arguments import as_samples, chain_rate
 from ..arrays import Floats, Words
 from ..firmware.chains import LANES
-from .array_ops import count_extremes, quantise, window_extremes
+from .array_ops import Lane, count_extremes, window_extremes
 
 # Clear of the rails, and for PPG at the level of a finger on the sensor.
 LANE_RANGES = {"ecg": (1024, 64512), "ppg": (131072, 196608)}
 _SURVEY_WINDOW = 2048
-# What the compiled passes read as it is. Anything else is first copied to float64.
 _COUNT_TYPES = tuple(map(np.dtype, ("int16", "uint16", "int32")))
-_SAMPLE_TYPES = (*_COUNT_TYPES, np.dtype("float32"), np.dtype("float64"))
 # A window is searched for wild values if it swings this many times more than 95 % of them do.
 _SUSPECT_SWING = 128
 _TAME_REACH_IN_STEPS = 512
@@ -38,7 +36,7 @@ def survey(samples: NDArray) -> Survey:
         return part[np.isfinite(part)]
 
     lows, highs = _window_extremes(samples)
-    gapped = np.flatnonzero(~(np.isfinite(lows) & np.isfinite(highs)))
+    (gapped,) = (~(np.isfinite(lows) & np.isfinite(highs))).nonzero()
     for index in gapped:
         present = window(index)
         lows[index], highs[index] = (present.min(), present.max()) if len(present) else (0, 0)
@@ -47,7 +45,7 @@ def survey(samples: NDArray) -> Survey:
     if not moving.any():
         return Survey(0.0, 0.0, len(gapped) > 0)
     usual = np.sort(swings[moving])[(np.count_nonzero(moving) - 1) * 95 // 100]
-    for index in np.flatnonzero(swings > _SUSPECT_SWING * usual):
+    for index in (swings > _SUSPECT_SWING * usual).nonzero()[0]:
         lows[index], highs[index] = _tame_range(window(index))
     return Survey(float(lows[moving].min()), float(highs[moving].max()), len(gapped) > 0)
 
@@ -79,16 +77,13 @@ class Scale:
     high: float
     flip: bool
 
+    def lane(self, samples: NDArray) -> Lane:
+        """Give samples of any numeric type, to be scaled as they are read."""
+        return Lane(samples, self.low, self.high, self.flip, *LANE_RANGES[self.signal])
+
     def words(self, samples: NDArray) -> Words:
-        """Convert samples of any numeric type. The words do not depend on the type."""
-        native = samples.dtype in _SAMPLE_TYPES
-        samples = np.ascontiguousarray(samples, dtype=None if native else np.float64)
-        bottom, top = LANE_RANGES[self.signal]
-        gain = (top - bottom) / (self.high - self.low) if self.high > self.low else 0.0
-        origin, gain = (self.high, -gain) if self.flip else (self.low, gain)
-        words = np.empty(len(samples), dtype=np.int32)
-        quantise(samples, words, origin, gain, bottom, top)
-        return words
+        """Scale them all now."""
+        return self.lane(samples).words()
 
 
 def needs_flip(samples: NDArray, fs_hz: float, signal: str, pulse_down: bool | None) -> bool:

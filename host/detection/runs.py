@@ -7,13 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Flags, Floats, Words
-from ..engines import FixedChain, cached_per_project, run_float
+from ..engines import cached_per_project, create_mirror, run_float
 from ..firmware import events
 from ..firmware.chains import LANES, chain_for
 from ..firmware.chains.stage import Route, Stage, route, source_names
-from ..words.beats import beat_positions
-from ..words.state import Change
+from ..words.beats import positions_of
+from ..words.state import Change, changes_of
+from .array_ops import Lane
 from .resampling import RateChange, Resampler
+from .tiled_chain import TiledChain
 from .watch import StateWatch
 
 # The last value is held this long, so that a beat at the very end comes out of the filters and
@@ -41,11 +43,17 @@ def joined(parts: Sequence[Found]) -> Found:
     return Found(np.concatenate(positions), np.concatenate(good), [c for p in changes for c in p])
 
 
+def _as_lane(words: Words) -> Lane:
+    """Pass on words that need no scaling."""
+    top = max(_TOP_WORDS.values())
+    return Lane(words, 0, top, False, 0, top)
+
+
 class Run(Protocol):
     """A detector at work on one stretch."""
 
-    def push(self, words: Words) -> Found:
-        """Take the next words, which may be overwritten, and give any beats now known."""
+    def push(self, lane: Lane) -> Found:
+        """Take the next samples, and give any beats now known."""
 
     def finish(self) -> Found:
         """Give the remaining beats."""
@@ -74,18 +82,19 @@ class _ChainRun:
         count = max(self._flush_s * self.rate_hz, _LEARNING_S * self.rate_hz - length)
         return np.full(round(count), last_word, dtype=np.int32)
 
-    def decode(self, output: NDArray, first_output: int, length: int, words: Words | None) -> Found:
-        """Read the output for these words, or for the padding, which the watch must not see."""
-        positions, beat_words = beat_positions(output, self.stride, first_output)
+    def decode(
+        self, places: NDArray, beat_words: NDArray, length: int, changes: list[Change] | None
+    ) -> Found:
+        """Read beat words. `changes` is None for those of the padding, which the watch skips."""
+        positions = positions_of(places, beat_words, self.stride)
         inside = (positions >= 0) & (positions <= length - 1)
         positions, beat_words = positions[inside], beat_words[inside]
         good = beat_words & events.DOUBTFUL == 0
-        if words is None:
+        if changes is None:
             changes = self.watch.push_last(positions, good)
             reported_at = np.full(len(positions), np.inf)
         else:
-            changes = self.watch.push(words, output.astype(np.int32, copy=False))
-            reported_at = positions + (beat_words & events.AGE_MASK) / events.AGE_STEPS
+            reported_at = (places[inside] + 1) * self.stride - 1
         return Found(positions, good & self.watch.usable_when(reported_at, changes), changes)
 
 
@@ -94,21 +103,21 @@ class FixedRun(_ChainRun):
 
     def __init__(self, signal: str, detector: str, rate_hz: int, dark: int) -> None:
         super().__init__(signal, detector, rate_hz, dark)
-        self._chain = FixedChain(self.stages, self.lanes, self.routes)
-        self._length = self._outputs = self._last_word = 0
+        kernels = [create_mirror(stage.kernel, stage.params) for stage in self.stages]
+        self._chain = TiledChain(kernels, self.routes, len(self.lanes), self.watch.kernel)
+        self._length = self._last_word = 0
 
-    def push(self, words: Words) -> Found:
-        self._length += len(words)
-        self._last_word = int(words[-1])
-        return self._process(words.copy(), words)
+    def push(self, lane: Lane) -> Found:
+        self._length += len(lane)
+        self._last_word = lane.last_word()
+        beats, states = self._chain.process(lane, True)
+        changes = changes_of(states[0], states[1], self.stride)
+        return self.decode(beats[0], beats[1], self._length, changes)
 
     def finish(self) -> Found:
-        return self._process(self.padding(self._length, self._last_word), None)
-
-    def _process(self, words: Words, watched: Words | None) -> Found:
-        *_, output = self._chain.outputs([words, *(words.copy() for _ in self.lanes[1:])])
-        self._outputs += len(output)
-        return self.decode(output, self._outputs - len(output), self._length, watched)
+        self.watch.catch_up(self._length, self._last_word)
+        beats, _ = self._chain.process(_as_lane(self.padding(self._length, self._last_word)), False)
+        return self.decode(beats[0], beats[1], self._length, None)
 
 
 class _Collector:
@@ -116,8 +125,8 @@ class _Collector:
 
     blocks: tuple[Words, ...] = ()
 
-    def push(self, words: Words) -> Found:
-        self.blocks += (words,)
+    def push(self, lane: Lane) -> Found:
+        self.blocks += (lane.words(),)
         return NOTHING
 
 
@@ -129,8 +138,10 @@ class FloatRun(_ChainRun, _Collector):
         words = np.concatenate([*self.blocks, self.padding(length, int(self.blocks[-1][-1]))])
         output = run_float(self.stages, dict.fromkeys(self.lanes, words))["beats"]
         outputs = length // self.stride
-        found = self.decode(output[:outputs], 0, length, words[:length])
-        return joined([found, self.decode(output[outputs:], outputs, length, None)])
+        changes = self.watch.push(words[:length], output[:outputs].astype(np.int32))
+        early, late = np.flatnonzero(output[:outputs]), outputs + np.flatnonzero(output[outputs:])
+        found = self.decode(early, output[early].astype(np.int64), length, changes)
+        return joined([found, self.decode(late, output[late].astype(np.int64), length, None)])
 
 
 class OfflineRun(_Collector):
@@ -164,15 +175,15 @@ class ResampledRun:
         self._run, self._resampler = run, Resampler(change)
         self._top, self._step = _TOP_WORDS[signal], change.down / change.up
 
-    def push(self, words: Words) -> Found:
-        return self._restore(self._feed(self._resampler.push(words.astype(np.float64))))
+    def push(self, lane: Lane) -> Found:
+        return self._restore(self._feed(self._resampler.push(lane.words().astype(np.float64))))
 
     def finish(self) -> Found:
         return self._restore(joined([self._feed(self._resampler.finish()), self._run.finish()]))
 
     def _feed(self, levels: Floats) -> Found:
         words = np.clip(np.rint(levels), 0, self._top).astype(np.int32)
-        return self._run.push(words) if len(words) else NOTHING
+        return self._run.push(_as_lane(words)) if len(words) else NOTHING
 
     def _restore(self, found: Found) -> Found:
         step = self._step

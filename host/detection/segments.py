@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import BLOCK, finite_runs
+from ..arguments import finite_runs
 from ..beats import Beats, State, Stretch
 from ..words.state import StateHistory
 from .lanes import Scale
 from .runs import Found, Run, joined
 
 SHORTEST_STRETCH_S = 0.5
+# Longer blocks spend less time in Python, and more memory.
+_BLOCK = 1 << 20
 
 
 class Segmenter:
@@ -36,8 +38,8 @@ class Segmenter:
     def push(self, samples: NDArray, may_have_gaps: bool = True) -> None:
         """Take the next samples."""
         may_have_gaps &= samples.dtype.kind == "f"
-        for first in range(0, len(samples), BLOCK):
-            block = samples[first : first + BLOCK]
+        for first in range(0, len(samples), _BLOCK):
+            block = samples[first : first + _BLOCK]
             for start, end in finite_runs(block) if may_have_gaps else [(0, len(block))]:
                 self._begin_at(self._position + start)
                 self._extend(block[start:end])
@@ -76,7 +78,7 @@ class Segmenter:
             self._run = self._new_run()
             if self._waiting:
                 samples = np.concatenate([*self._waiting, samples])
-        self._keep(self._run.push(self._scale.words(samples)))
+        self._keep(self._run.push(self._scale.lane(samples)))
 
     def _close(self) -> None:
         if self._run is not None:

@@ -23,19 +23,21 @@ class StateWatch:
     """Follows one stretch without gaps. `dark` is the lane's word below which no finger lies."""
 
     def __init__(self, signal: str, rate_hz: int, stride: int, dark: int) -> None:
-        self._kernel = SignalState(signal == "ecg", rate_hz, stride, dark, LANE_RANGES[signal][1])
+        self.kernel = SignalState(signal == "ecg", rate_hz, stride, dark, LANE_RANGES[signal][1])
         self._rate_hz, self._stride = rate_hz, stride
         self._outputs = self._last_word = 0
         self._usable = True
 
     def push(self, words: Words, beat_words: Words) -> list[Change]:
         """Take samples, which are overwritten, and the detector's output for them."""
-        self._last_word, reports = int(words[-1]), self._kernel.reports
-        count = self._kernel.process(words, beat_words)
+        self._last_word = int(words[-1])
+        count = self.kernel.process(words, beat_words)
         self._outputs += count
-        if self._kernel.reports == reports:
-            return []
         return state_changes(words[:count], self._stride, self._outputs - count)
+
+    def catch_up(self, length: int, last_word: int) -> None:
+        """Note that the caller has run `kernel` itself, over `length` samples in all."""
+        self._outputs, self._last_word = length // self._stride, last_word
 
     def push_whole(self, words: Words, positions: Floats) -> list[Change]:
         """Take a whole stretch, and the beats of a detector that gives no words."""
@@ -57,6 +59,8 @@ class StateWatch:
 
     def usable_when(self, reported_at: Floats, changes: list[Change]) -> Flags:
         """Say what the state was at each report of a beat, given the changes since last asked."""
+        if not changes:
+            return np.full(len(reported_at), self._usable)
         usable = [self._usable, *(change.state == "usable" for change in changes)]
         self._usable = usable[-1]
         known = np.searchsorted([change.known_at for change in changes], reported_at, side="right")

@@ -3,6 +3,7 @@
 from typing import NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Words
 from ..beats import State
@@ -36,10 +37,16 @@ def decode_state(word: int) -> tuple[State, int]:
 
 def state_changes(output: Words, stride: int, first_output: int = 0) -> list[Change]:
     """Read the output of the stage "state"."""
+    places = np.flatnonzero(output != 0)
+    return changes_of(places + first_output, output[places], stride)
+
+
+def changes_of(places: NDArray, words: NDArray, stride: int) -> list[Change]:
+    """Read the state words at these places in the output."""
     changes = []
-    for place in np.flatnonzero(output != 0).tolist():
-        state, age = decode_state(int(output[place]))
-        known_at = (first_output + place + 1) * stride - 1
+    for place, word in zip(places.tolist(), words.tolist(), strict=True):
+        state, age = decode_state(int(word))
+        known_at = (place + 1) * stride - 1
         changes.append(Change(known_at, known_at - age, state))
     return changes
 
