@@ -4,8 +4,9 @@ BIN := $(abspath $(VENV))/bin
 CYTHON_SOURCES := $(shell find fixedpoint host -name '*.pyx' -o -name '*.pxd')
 BUILD_INPUTS := pyproject.toml setup.py $(CYTHON_SOURCES)
 TEST_EXTRAS ?= test
+COMPILING := Installing the libraries and compiling the kernels. The first time takes a minute or so.
 
-.PHONY: demo test lint types clean
+.PHONY: demo test lint types portability clean
 
 demo: $(VENV)/installed
 	$(BIN)/dicrotic verify
@@ -24,15 +25,20 @@ types: $(VENV)/installed-$(TEST_EXTRAS)
 	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy dicrotic
 	cd build/types && $(BIN)/lint-imports --config ../../pyproject.toml --no-cache
 
+portability: $(VENV)/installed
+	$(BIN)/python .ci/portability.py $(PLATFORMS)
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/installed: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
+	@echo '$(COMPILING)'
+	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 $(VENV)/installed-%: $(BUILD_INPUTS) | $(BIN)/python
-	$(BIN)/pip install --quiet --editable '.[$*]'
+	@echo '$(COMPILING)'
+	$(BIN)/pip install --quiet --no-compile --editable '.[$*]'
 	touch $@ $(VENV)/installed
 
 clean:

@@ -1,5 +1,6 @@
 """Map the top-level folders into one import package and build the Cython kernels."""
 
+import multiprocessing
 import os
 import shutil
 import sys
@@ -17,6 +18,8 @@ FOLDERS = {
 }
 DATA_SUFFIXES = ("c", "css", "csv", "h", "html", "ino", "js", "json", "pyi", "toml", "typed")
 STAGING = Path("build", "cython")
+# Cython's support for memory views is compiled once, here, and not into each module that uses it.
+SHARED = "dicrotic.fixedpoint._cyutility"
 
 
 def packages() -> list[str]:
@@ -28,6 +31,7 @@ def packages() -> list[str]:
 def extensions() -> list[Extension]:
     """Cythonize copies of the sources, laid out by import name so that `cimport` resolves."""
     flags = [] if sys.platform == "win32" else ["-O3", "-g0", "-Wno-attributes"]
+    small_flags = [] if sys.platform == "win32" else ["-O1", "-g0"]
     found = []
     for name, folder in FOLDERS.items():
         for source in sorted(Path(folder).rglob("*.p[xy][dx]")):
@@ -40,6 +44,8 @@ def extensions() -> list[Extension]:
             if source.suffix == ".pyx":
                 module = ".".join((*parts[:-1], source.stem))
                 found.append(Extension(module, [copy.as_posix()], extra_compile_args=flags))
+    shared_source = STAGING.joinpath(*SHARED.split(".")).with_suffix(".c")
+    found.append(Extension(SHARED, [shared_source.as_posix()], extra_compile_args=small_flags))
     directives = {
         "language_level": 3,
         "boundscheck": False,
@@ -47,7 +53,15 @@ def extensions() -> list[Extension]:
         "cdivision": True,
         "auto_pickle": False,
     }
-    return cythonize(found, include_path=[str(STAGING)], compiler_directives=directives)
+    # A worker that is not forked would run this file again.
+    workers = os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0
+    return cythonize(
+        found,
+        include_path=[str(STAGING)],
+        compiler_directives=directives,
+        shared_utility_qualified_name=SHARED,
+        nthreads=workers,
+    )
 
 
 setup(
