@@ -1,7 +1,10 @@
-"""The default pulse detector: a smoothed slope at about 50 Hz, and a picker of its upstrokes."""
+"""The default pulse detector: a smoothed slope at about 50 Hz, and a tracker of its upstrokes."""
 
 from .. import events
 from .stage import Stage
+
+# White noise in a sum of 2 to 6 slopes, over that in one: 8 log2(2 n / 3).
+_NOISE_GAINS = (2, 8, 10, 13, 16)
 
 
 def stages(setup: dict) -> "list[Stage]":
@@ -11,12 +14,13 @@ def stages(setup: dict) -> "list[Stage]":
     rate_hz = (fs_hz + factor // 2) // factor
     # A tenth of a second holds whole cycles of both 50 and 60 Hz.
     hum_length = (rate_hz + 5) // 10
-    smooth_length = (rate_hz + 8) // 16
-    delay = 32 * (factor * (hum_length + smooth_length) - 1)
-    picker = (rate_hz, smooth_length, factor, delay)
+    smooth_length = (rate_hz + 6) // 12
+    delay = 32 * (factor * (hum_length + smooth_length + 4) - 1)
+    tracker = (rate_hz, _NOISE_GAINS[smooth_length - 2], factor, delay)
     return [
         Stage("slope", "falling_slope", (factor,), decimation=factor),
-        Stage("dehummed", "moving_sum", (hum_length, 0)),
-        Stage("smoothed", "moving_sum", (smooth_length, 1)),
-        Stage("beats", "pulse_picker", picker, side="dehummed", reports=events.BEAT),
+        Stage("despiked", "spike_removal", ()),
+        Stage("dehummed", "moving_sum", (hum_length, factor // 6)),
+        Stage("smoothed", "moving_sum", (smooth_length, 0)),
+        Stage("beats", "pulse_tracker", tracker, side="dehummed", reports=events.BEAT),
     ]

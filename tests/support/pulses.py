@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from dicrotic.engines import run_fixed
 from dicrotic.scoring import match_beats
+from dicrotic.words.beats import beat_positions
 
 FULL_SCALE = 2**18 - 1
 
@@ -38,3 +40,12 @@ def mistakes(peaks_s, found_s, tolerance_s=0.05):
     """Give the times of missed and false beats."""
     pairs = match_beats(peaks_s, found_s, tolerance_s)
     return sorted([*np.delete(peaks_s, pairs[:, 0]), *np.delete(found_s, pairs[:, 1])])
+
+
+def board_beats(stages, lane, fs_hz, run=run_fixed):
+    """Give the times and words of the beats in raw counts, with no scaling by the host."""
+    chain = stages({"fs_hz": fs_hz})
+    output = run(chain, {"ir": np.pad(lane, (0, fs_hz), "edge")})["beats"]
+    positions, words = beat_positions(output, chain[0].decimation)
+    inside = positions < len(lane) - 0.15 * fs_hz
+    return positions[inside] / fs_hz, words[inside]

@@ -1,0 +1,4 @@
+from .kernel import Kernel
+
+class SpikeRemoval(Kernel):
+    def __init__(self) -> None: ...
