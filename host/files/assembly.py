@@ -10,11 +10,12 @@ from . import intervals, names, shapes
 from .column import Column, Request
 from .limits import check_rate
 from .timing import stamps
-from .timing.clocks import Clocks, find_unit_s, split_clocks
-from .timing.grid import Grid, numbered_grid, timed_grid
+from .timing.clocks import Clocks, find_unit_s, run_backwards, split_clocks, stated_unit_s
+from .timing.grid import Grid, fill_slower, numbered_grid, timed_grid
 
 _RATE_AGREEMENT = 0.05
 _SLOWEST_WAVEFORM_HZ = 5
+_LATE_TIME = 1e9
 
 
 def from_columns(
@@ -29,6 +30,10 @@ def from_columns(
         values[np.isinf(values)] = np.nan
     if max(np.count_nonzero(~np.isnan(column.values)) for column in columns) < 2:
         raise InputError(f"{name} holds fewer than two rows of numbers; it may be truncated.")
+    if run_backwards(columns):
+        for column in columns:
+            column.values[:] = column.values[::-1].copy()
+        notes.append("The rows run from the newest to the oldest, and are read in order of time.")
     clocks, data = split_clocks(columns)
     if len(columns) == 1 and not data and not _are_beat_times(clocks):
         clocks, data = _alone(columns[0], clocks)
@@ -41,6 +46,9 @@ def from_columns(
     del clocks, values, columns[:]
     series = grid.place(name, [column.values for column in data])
     titles_and_units = [names.split_unit(column.title) for column in data]
+    for column, values in zip(data, series, strict=True):
+        if len(data) > 1 and names.signal_of(column.title) and fill_slower(values, grid.fs_hz):
+            grid.notes.append(f"{column.title} has values on some rows only, and is interpolated.")
     channels = tuple(
         Channel(title or f"ch{i}", series[i], grid.fs_hz, unit, names.signal_of(title))
         for i, (title, unit) in enumerate(titles_and_units)
@@ -65,8 +73,8 @@ def _are_beat_times(clocks: Clocks) -> bool:
 
 
 def _alone(column: Column, clocks: Clocks) -> tuple[Clocks, list[Column]]:
-    """A single column that rises, but not as beats do, is data unless it is named as time."""
-    if column.unit_s or names.is_time(column.title):
+    """A single column that rises, but not as beats do, is data unless it looks like time."""
+    if column.unit_s or names.is_time(column.title) or np.nanmedian(column.values) > _LATE_TIME:
         return clocks, []
     return Clocks(None, None, None), [column]
 
@@ -76,6 +84,8 @@ def _as_intervals(
 ) -> Recording | None:
     clock = clocks.stamps
     named = [column for column in data if names.is_interval(column.title)]
+    if not request.wants_intervals:
+        named = [each for each in named if not _is_sampled(each, clock, request.fs_hz or stated_hz)]
     others = [column for column in data if column not in named]
     has_signal = any(names.signal_of(column.title) for column in others)
     could_be_signal = request.fs_hz and any(names.is_generic(each.title) for each in others)
@@ -105,6 +115,18 @@ def _as_intervals(
         )
     found = intervals.from_values(name, title, values)
     return replace(found, notes=(*found.notes, "If the values are a waveform, add --fs."))
+
+
+def _is_sampled(column: Column, clock: Column | None, fs_hz: float | None) -> bool:
+    """Tell a waveform that only goes by a name such as RR: it has a rate, and moves like one."""
+    steps = np.diff(column.values[: stamps.STEPS_JUDGED])
+    moves = len(steps) > 100 and np.mean(np.abs(steps) > 0) > 0.5
+    if not moves or intervals.could_be_intervals(column.values):
+        return False
+    if clock is None:
+        return bool(fs_hz)
+    step_s = stamps.usual_step(np.diff(clock.values[: len(steps)])) * (stated_unit_s(clock) or 0)
+    return step_s < 0.1 and not intervals.match_times(column.values, clock)
 
 
 def _grid_for_waveforms(
@@ -139,6 +161,7 @@ def _grid(
     if clocks.stamps is not None:
         try:
             stamps.fill_packets(clocks.stamps.values, data[0].values)
+            stamps.blank_repeated_rows(clocks.stamps.values, [each.values for each in data])
             stamps.check_rising(name, clocks.stamps.values)
             unit_s = find_unit_s(name, clocks, given_hz or stated_hz, regularity)
             grid = timed_grid(name, clocks, unit_s, given_hz)

@@ -34,6 +34,10 @@ TIME_OF_DAY = (
 )
 """A pattern for a clock time that other text may follow."""
 
+_WITHOUT_COLONS = re.compile(
+    r"(20[1-4]\d)[-_.]?(0\d|1[0-2])[-_.]?([0-3]\d)[-_T ]?"
+    r"([0-2]\d)[-_.]?([0-5]\d)[-_.]?([0-5]\d)(?:[-_.]?(\d{3,6}))?"
+)
 _UNIT_AFTER_NUMBER = re.compile(r"(?<=\d) ?[muμ]?[sV]$")
 _WRAPPING = " \t'\""
 _NOT_NUMBERS = str.maketrans(dict.fromkeys(",;|[](){}\"'", " "))
@@ -109,7 +113,16 @@ def are_two_integers(pairs: list[str]) -> bool:
 
 def is_clock(cell: str) -> bool:
     """Tell a clock time, with or without a date."""
-    return ":" in cell and bool(_CLOCK.fullmatch(cell.strip(_WRAPPING)))
+    cell = _with_colons(cell)
+    return ":" in cell and bool(_CLOCK.fullmatch(cell))
+
+
+def _with_colons(cell: str) -> str:
+    """Respell a time that is written as in a file's name, such as 20240301_100005.250."""
+    cell = cell.strip(_WRAPPING)
+    if len(cell) < 14 or not (found := _WITHOUT_COLONS.fullmatch(cell)):
+        return cell
+    return "{}-{}-{} {}:{}:{}.{}".format(*found.groups("0"))
 
 
 class ClockReader:
@@ -126,7 +139,7 @@ class ClockReader:
         return self._last[1]
 
     def _read(self, cell: str) -> float:
-        found = _CLOCK.fullmatch(cell.strip(_WRAPPING)) if len(cell) < 80 else None
+        found = _CLOCK.fullmatch(_with_colons(cell)) if len(cell) < 80 else None
         if not found:
             return math.nan
         day, days, hours, minutes, whole, fraction, finer, half, zone, day_after = found.groups("")

@@ -6,6 +6,9 @@ import numpy as np
 
 from ..arrays import Floats
 
+LOG_TIME = "log time"
+"""The title of a time that was taken off the start of each line."""
+
 
 @dataclass(frozen=True)
 class Request:

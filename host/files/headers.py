@@ -14,7 +14,8 @@ from .column import Column
 _NUMBER = r"(\d+(?:[.,]\d+)?(?:e-?\d+)?)"
 _BEFORE_VALUE = r"[ _(\[]*(?:in )?(k?hz|sps|[mμu]?s(?:ec)?)?[)\]\"']*[\s:=,;\"']+"
 _RATE = re.compile(
-    r"(?<![^\W_])(?:fs|srate|sfreq|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|abtastrate"
+    r"(?<![^\W_])(?:fs|srate|sfreq|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|abtastrate|messrate"
+    r"|[^\W\d]{4,20}(?=\W{1,3}\d[\d.,]{0,9} hertz)"
     r"|(?:^|(?<=[\"#%] )|(?<=[\"#%]))(?:rate|frequency)(?=\W{1,4}\d[\d.]* ?k?hz))"
     rf"{_BEFORE_VALUE}{_NUMBER} ?(k?hz)?",
     re.IGNORECASE | re.MULTILINE,
@@ -30,6 +31,7 @@ _PERIOD_FIRST = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _KEY = re.compile(r"[#%/\s\"]*([^\W\d][\w ()]{0,30}?)\"? ?(:=|=|:|[,;\t])[\s,;]*(.+)")
+_BEFORE_NEXT_KEY = re.compile(r"(?<=[\w\"])[,;]? +(?=[^\W\d]\w*=)")
 _NAMES_KEY = re.compile(
     r"(?:(?:channel|column|signal|data|ch)[ _]?)?(?:title|label|name|type)s?"
     r"|(?:channel|column|field|signal|sensor|lead)s?|format|header|data",
@@ -113,6 +115,7 @@ def _listed(banner: list[str]) -> tuple[list[str], list[str]]:
     lists: list[list[str]] = []
     numbered: list[str] = []
     units: list[str] = []
+    banner = [part for line in banner for part in _by_key(line)]
     for at, line in enumerate(banner):
         if found := _CHANNEL_COUNT.match(line):
             # BIOPAC gives each channel a line for its name and one for its unit.
@@ -134,7 +137,14 @@ def _listed(banner: list[str]) -> tuple[list[str], list[str]]:
     return numbered or max(lists, key=_worth, default=[]), units
 
 
+def _by_key(line: str) -> list[str]:
+    """Part a line such as 'fs=250 channels=ecg,resp'."""
+    return _BEFORE_NEXT_KEY.split(line) if line.count("=") > 1 else [line]
+
+
 def _values(text: str) -> list[str]:
+    if len(quoted := re.findall(r'"([^"]*)"', text)) > 1:
+        return quoted
     separator = next((each for each in "\t;|," if each in text), None)
     values = [
         value.strip(" '\"[]") if "[" not in value[1:] else value.strip()

@@ -24,6 +24,8 @@ from .text_logs import read_columns
 
 _START = re.compile(r"\s*+(?:\{\s*+\"|\[\s*+[\[{\"\d-])")
 _SECOND_VALUE = re.compile(r"[}\]][ \t]*+\n\s*+[{\[]")
+_INDENTED = re.compile(r"\s*+\{ *+\n")
+_BETWEEN_OBJECTS = re.compile(r"(?<=\})(?:\s*+|,\n)(?=\{)")
 _RECORDS_AT_ONCE = 5000
 _ENDS = 4000
 
@@ -33,7 +35,8 @@ def read_json(path: Path, request: Request) -> Recording | None:
     start = next(text_blocks(path), "")
     first_line = start[: start.find("\n", 0, 300)].strip()
     opens_a_log = re.match(r"\[[^\[{]*\]\s*[^\s,]", first_line)
-    if not _START.match(start) or _SECOND_VALUE.search(start) or opens_a_log:
+    a_value_a_line = _SECOND_VALUE.search(start) and not _INDENTED.match(start)
+    if not _START.match(start) or a_value_a_line or opens_a_log:
         return None
     text = "".join(text_blocks(path, MAX_TABLE_BYTES))
     if text.count("{") + text.count("[") > MAX_JSON_PARTS:
@@ -65,6 +68,8 @@ def _loaded(text: str, notes: list[str]) -> Any:
     """A logger that was switched off leaves its list open; close it after the last record."""
     with suppress(ValueError, RecursionError):
         return _titled(json.loads(text))
+    if len(values := _in_a_row(text, notes)) > 1:
+        return values
     for end in (text.rfind("}") + 1, text.rfind("},") + 1):
         for closing in ("]", "]}") if end else ():
             with suppress(ValueError, RecursionError):
@@ -72,6 +77,19 @@ def _loaded(text: str, notes: list[str]) -> Any:
                 notes.append("The file is cut short; its whole records are read.")
                 return content
     return None
+
+
+def _in_a_row(text: str, notes: list[str]) -> list[Any]:
+    """Give objects that follow one another with no list around them, less the damaged ones."""
+    if not text[:_ENDS].lstrip().startswith("{"):
+        return []
+    values, parts = [], _BETWEEN_OBJECTS.split(text)
+    for part in parts:
+        with suppress(ValueError, RecursionError):
+            values.append(json.loads(part))
+    if 1 < len(values) < len(parts):
+        notes.append(f"Damaged records left out: {len(parts) - len(values):,}.")
+    return values
 
 
 def _titled(content: Any) -> Any:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from . import names
 from .cells import TIME_OF_DAY, ClockReader, is_number, number
-from .column import Column
+from .column import LOG_TIME, Column
 
 _LINES_JUDGED = 200
 _START = 200
@@ -54,18 +55,30 @@ _STYLES = (
     _style(r"\[[EWIDV]\]\[[^\]]{1,40}\](?: \w+\(\))?: *"),
     # grabserial, ts and kernel logs: [  12.345678]
     _style(r"\[ *(?P<time>\d+\.\d{3,})(?: +\d+\.\d+)?\] +(?=\S)", unit_s=1.0),
-    # Python's logging, logcat and nRF.
-    _style(rf"(?:[\w.]+ - )?\[?{_LEVEL}\]?(?::[\w.]+:| ?[-:|](?= |[A-Za-z])| ) *"),
+    # A sketch's own: 1234 ms:
+    _style(r"\[?(?P<time>\d+) ?ms(?:\]:?|:| ->?| \|) *", **_BOARD_MS),
+    # Python's logging, loguru, logcat and nRF.
+    _style(rf"(?:[\w.]+ - )?\[?{_LEVEL}\]?(?::[\w.]+:| *[-:|](?= |[A-Za-z])| ) *"),
+    _style(r"[\w.]+:[\w<>]+:\d+ - "),
     _style(rf"(?:\d+[ -]+\d+(?:/\S+)? +)?[EWIDV][ /](?=[A-Za-z]){_TAG}"),
     _style(rf"<(?:debug|info|warning|error)> (?:{_TAG})?"),
-    # The direction or the port: RX:, [COM3], SEGGER's 00>.
+    # The direction or the port: RX:, [COM3], SEGGER's 00>, SSCOM's arrow.
     _style(
         r"(?i:\[?(?:rx|recv|received|in|com\d+)\]?(?: ?(?::|<+-?|-?>+|←))"
-        r"|\[(?:rx|com\d+)\]|0\d>|<<|-+>) *"
+        r"|\[(?:rx|com\d+)\]|0\d>|<<|-+>|收←◆) *"
     ),
 )
-_PRINTED_BYTES = re.compile(r"b(['\"])(.*?)(?:\\[rn])*\1$")
+_PRINTED_BYTES = re.compile(r"\"?\bb'([^']*?)(?:\\[rn])*'\"?")
+# The marks with which plotting programs want a line to begin and end.
+_FRAMED = re.compile(r"(?:/\*|[$#@*])(-?\d[-+\d.,;\s]*?)(?:\*/|[;#*$])?\s*$")
 _PRINTED_ROW = re.compile(r"(?:\[|<|\((?=.*[, ]))('?-?\d[^()\[\]\\]*)[)\]>],?$")
+_PRINTED_TUPLE = re.compile(r"\(((?:'\w+'|[\d.]+), .*)\),?$")
+_WRAPPINGS = (_PRINTED_ROW, _PRINTED_TUPLE, _FRAMED)
+# NumPy wraps a long array over several lines.
+_OPENS_LIST = re.compile(r"\s*\[ *-?\d[-+\d.e ]*$")
+_CLOSES_LIST = re.compile(r"[-+\d.e ]*\d\.? *\]\s*$")
+_PART_OF_LIST = re.compile(r"\s*+\[?([-+\d.e ]*+)\]?\s*$")
+_LONE_LABEL = re.compile(r"\s*[^\W\d][\w ]{0,20}[:=]\s*$")
 
 
 class Prefixes:
@@ -80,11 +93,32 @@ class Prefixes:
             untried.remove(style)
             self._layers.append(_Layer(style, judged))
             judged, _ = _Layer(style, judged).strip(judged)
-        self._wrappings = []
-        for pattern, kept in ((_PRINTED_BYTES, 2), (_PRINTED_ROW, 1)):
-            if _share(pattern, judged) > 0.5:
-                self._wrappings.append((pattern, kept))
-                judged = _unwrapped(judged, pattern, kept)
+        self._has_bytes = 2 * sum(bool(_PRINTED_BYTES.search(line)) for line in judged) > len(
+            judged
+        )
+        judged = _without_bytes(judged) if self._has_bytes else judged
+        self._wrappings = [each for each in _WRAPPINGS if _share(each, judged) > 0.5][:1]
+        bare = self._without_layers(lines[: 10 * _LINES_JUDGED])
+        if _share(_OPENS_LIST, bare) > 0 < _share(_CLOSES_LIST, bare):
+            self._wrappings = [_PART_OF_LIST]
+        self._joins_labels = _share(_LONE_LABEL, bare) > 0.25
+        self._label = ""
+
+    def _without_layers(self, lines: list[str]) -> list[str]:
+        for layer in self._layers:
+            lines, _ = copy(layer).strip(lines)
+        return [line[:2000] for line in lines if line.strip()]
+
+    def _with_labels_joined(self, lines: list[str]) -> list[str]:
+        """Move a label that has a line to itself to the values under it."""
+        joined = []
+        for line in lines:
+            if _LONE_LABEL.match(line):
+                self._label, line = line, ""
+            elif line.strip():
+                self._label, line = "", self._label + line
+            joined.append(line)
+        return joined
 
     @property
     def clocks(self) -> list[Column]:
@@ -102,9 +136,11 @@ class Prefixes:
         for layer in self._layers:
             lines, stamps = layer.strip(lines)
             times += [np.array(stamps)] if layer.clock else []
-        for pattern, kept in self._wrappings:
-            lines = _unwrapped(lines, pattern, kept)
-        return lines, times
+        if self._has_bytes:
+            lines = _without_bytes(lines)
+        for pattern in self._wrappings:
+            lines = [found[1] if (found := pattern.match(line)) else line for line in lines]
+        return self._with_labels_joined(lines) if self._joins_labels else lines, times
 
 
 class _Layer:
@@ -118,7 +154,7 @@ class _Layer:
         self.clock = None
         if time := parts[-1].get("time"):
             unit_s = 1.0 if ":" in time else style.unit_s
-            self.clock = Column("log time", unit_s=unit_s, by_host=style.by_host)
+            self.clock = Column(LOG_TIME, unit_s=unit_s, by_host=style.by_host)
             self._read = ClockReader() if ":" in time else number
         self._stamp = np.nan
 
@@ -160,6 +196,6 @@ def _fits(style: _Style, lines: list[str]) -> bool:
     return share > 0.5 or (share > style.least_share and share * len(lines) >= 10)
 
 
-def _unwrapped(lines: list[str], pattern: re.Pattern[str], kept: int) -> list[str]:
-    """Strip what Python prints around bytes, a tuple or a list."""
-    return [found[kept] if (found := pattern.match(line)) else line for line in lines]
+def _without_bytes(lines: list[str]) -> list[str]:
+    """Undo how Python prints what it read from a port, as in b'512\\r\\n'."""
+    return [_PRINTED_BYTES.sub(r"\1", line).replace("\\t", "\t") for line in lines]

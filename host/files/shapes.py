@@ -17,6 +17,8 @@ def guess_signal(channel: Channel) -> Signal | None:
     excerpts = _excerpts(channel)
     if not len(excerpts) or channel.fs_hz < _LOWEST_GUESSED_RATE_HZ or not is_waveform(channel):
         return None
+    if _is_two_level(excerpts):
+        return None
     slow = _band(excerpts, channel.fs_hz, 0.6, 8)
     fast = _band(excerpts, channel.fs_hz, 8, 30)
     sharpness = np.median(fast.var(axis=1) / slow.var(axis=1))
@@ -66,6 +68,12 @@ def _excerpts(channel: Channel, length_s: float = _EXCERPT_S) -> Floats:
     if not len(rows):
         return _excerpts(channel, length_s / 2)
     return rows[np.diff(rows, axis=1).std(axis=1) > 1e-30]
+
+
+def _is_two_level(excerpts: Floats) -> bool:
+    """Tell a trigger or a beat marker, whose edges are as sharp and regular as complexes."""
+    heights = (excerpts - excerpts.min(axis=1, keepdims=True)) / np.ptp(excerpts, axis=1)[:, None]
+    return bool(np.median(np.mean(np.abs(heights - 0.5) < 0.4, axis=1)) < 0.005)
 
 
 def _slopes(channel: Channel) -> Floats:

@@ -23,7 +23,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL_BYTES = bytes(set(range(32)) - set(b"\t\n\r\f\x1b"))
-_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*m")
+_TERMINAL_CODE = re.compile(r"\x1b\[[\d;?]*[A-Za-z]")
 # A byte that is not UTF-8 is decoded to a surrogate, and then read as Windows-1252.
 _PLAIN_CHARACTERS = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _PLAIN_CHARACTERS |= {ord("\u2212"): "-", ord("\ufeff"): ""}
@@ -99,7 +99,7 @@ def plain(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text.translate(_PLAIN_CHARACTERS))
     if "\x1b" in text:
-        text = _COLOUR_CODE.sub("", text)
+        text = _TERMINAL_CODE.sub("", text)
     return text.replace("\0", "").replace("\x1a", "")
 
 

@@ -30,6 +30,7 @@ from .splitting import Parser, choose_parser
 
 _LAST_VALUE = re.compile(r"([-+.\d]*)[\s\]\"']*$")
 _HIGH_COUNT = 10_000
+_LEVELS_APART = 10
 _SHORT_BLOCK = 2000
 _MAX_MESSAGES_A_ROW = 3
 _LINES_COMPARED = 50
@@ -62,6 +63,11 @@ def read_text(name: str, text: Iterator[str], request: Request, notes: list[str]
     columns = headers.named(columns, splitting.banner, prefixes.tag)
     if len(columns) == 1 and not names.is_time(columns[0].title):
         _blank_cut_start(columns[0].values, notes)
+    if len(columns) == 1 and names.is_generic(columns[0].title) and _take_turns(columns[0].values):
+        end = len(columns[0].values) // 2 * 2
+        columns = [Column("", columns[0].values[turn:end:2].copy()) for turn in (0, 1)]
+        clocks = [replace(each, values=each.values[:end:2].copy()) for each in clocks]
+        notes.append("The lines take turns between two channels; a rate is that of each channel.")
     stated_hz = opening_hz or headers.stated_rate_hz("\n".join(splitting.banner))
 
     while clocks:
@@ -131,6 +137,19 @@ def _are_enough(lines: list[str]) -> bool:
     numeric = (line for line in reversed(lines) if re.search(r"\d", line[:200]))
     enough = len(list(islice(numeric, _LINES_COMPARED))) == _LINES_COMPARED
     return enough or len(lines) > 100_000 or sum(map(len, lines)) > _MOST_CHARACTERS_JUDGED
+
+
+def _take_turns(values: Floats) -> bool:
+    """Tell two channels that a sketch prints on alternate lines, all the way through."""
+    if len(values) < 400:
+        return False
+    for part in np.array_split(values, 4):
+        part = np.nan_to_num(part[:20_000])
+        to_next, to_own = (np.median(np.abs(part[lag:] - part[:-lag])) for lag in (1, 2))
+        if not to_next > _LEVELS_APART * max(to_own, np.ptp(part) / 1000):
+            return False
+    rises = values[1::2] > values[:-1:2]
+    return bool(abs(rises.mean() - 0.5) > 0.4)
 
 
 def _blank_cut_start(values: Floats, notes: list[str]) -> None:

@@ -20,6 +20,7 @@ UNREADABLE = ("~", -1)
 
 _BYTES_PER_SAMPLE = {"8": 1, "80": 1, "212": 1.5, "310": 4 / 3, "311": 4 / 3, "24": 3, "32": 4}
 _BYTES_PER_SAMPLE |= {"16": 2, "61": 2, "160": 2}
+_PIECE = 1 << 19
 _REMOTE_NAME = re.compile(r"((?:\w[\w.-]*/)+)(\w[\w-]*)(?:\.hea)?", re.ASCII)
 
 
@@ -32,8 +33,7 @@ def read_wfdb(header_path: Path) -> Recording:
         if segment != "~":
             _checked_header(header_path.with_name(f"{segment}.hea"))
     with parsing(header_path.name, "WFDB"), plain_record(header_path) as name:
-        record = wfdb.rdrecord(name, smooth_frames=False)
-        return Recording(header_path.stem, _channels(record))
+        return Recording(header_path.stem, _channels(_read_signals(name, header)))
 
 
 def read_physionet(name: str) -> Recording:
@@ -102,6 +102,22 @@ def _check_signal_files(path: Path, header: Any) -> None:
             )
         if width and not header.sig_len:
             check_samples(name, size / width)
+
+
+def _read_signals(name: str, header: Any) -> Any:
+    """Read a long record in pieces, as wfdb holds several copies of what it reads."""
+    frames = header.sig_len or 0
+    # Segments may differ in their signals, and format 8 holds differences from the start.
+    if hasattr(header, "seg_name") or "8" in header.fmt or frames * header.n_sig <= _PIECE:
+        return wfdb.rdrecord(name, smooth_frames=False)
+    counts = header.samps_per_frame
+    signals, at_once = [np.empty(frames * n) for n in counts], max(_PIECE // sum(counts), 1)
+    for start in range(0, frames, at_once):
+        record = wfdb.rdrecord(name, start, min(start + at_once, frames), smooth_frames=False)
+        for signal, count, part in zip(signals, counts, record.e_p_signal, strict=True):
+            signal[start * count : start * count + len(part)] = part
+    record.e_p_signal = signals
+    return record
 
 
 def _channels(record: Any) -> tuple[Channel, ...]:

@@ -27,6 +27,8 @@ class ChannelProgress:
     """Of the time asked for: the gaps, and what is missing before and after the samples."""
     heart_rate_bpm: float | None
     quality: str
+    intervals: int = 0
+    """How many the rate is taken from."""
     missing_start_s: float = 0.0
     missing_end_s: float = 0.0
 
@@ -139,7 +141,7 @@ class Meter:
         asked_s = min(self._now_s - self._began_s, self._wanted_s)
         if not count:
             lost = 100.0 * self._is_silent(name)
-            return ChannelProgress(0, fs_hz, fs_hz, 0, lost, None, "no samples", 0.0, asked_s)
+            return ChannelProgress(0, fs_hz, fs_hz, 0, lost, None, "no samples", 0, 0.0, asked_s)
         covered_s = self._covered_s(name, track)
         # The clock stamps show a shortfall even where no gap does, as from a sketch that slows.
         stamped_s = track.runs[-1].last_time_s - self._began_s
@@ -153,7 +155,7 @@ class Meter:
             fs_hz,
             len(track.runs) - 1,
             round(100 * lost, 6),
-            *((None, "silent") if self._is_silent(name) else self._pulses[name].judge(track)),
+            *((None, "silent", 0) if self._is_silent(name) else self._pulses[name].judge(track)),
             self._missing_start_s(name, track),
             missing_end_s,
         )

@@ -31,22 +31,22 @@ class RecentBeats:
             self._samples.append(np.nan)
         self._samples.extend(placed.block.counts[0].tolist())
 
-    def judge(self, track: Track) -> tuple[float | None, str]:
-        """Give the rate in bpm, and the quality in words. An unusable signal has no rate."""
+    def judge(self, track: Track) -> tuple[float | None, str, int]:
+        """Give the rate in bpm, the quality in words, and how many intervals the rate is from."""
         try:
             beats, end_s = self._beats(track)
         except InputError:
-            return None, "not judged"
+            return None, "not judged", 0
         if (state := beats.state_at(end_s - 1 / track.fs_hz)) != "usable":
-            return None, state
+            return None, state, 0
         recent = beats.times_s > end_s - _WINDOW_S
         intervals_s = beats.intervals_s[recent[:-1]]
         intervals_s = intervals_s[intervals_s > 0]
         if not len(intervals_s):
-            return None, "no beats"
+            return None, "no beats", 0
         good = beats.good[recent & beats.usable]
         rate_bpm = 60 / float(np.median(intervals_s)) if good.any() else None
-        return rate_bpm, f"{100 * good.mean():.0f} % good beats"
+        return rate_bpm, f"{100 * good.mean():.0f} % good beats", len(intervals_s)
 
     def _beats(self, track: Track) -> tuple[Beats, float]:
         if self._log is not None:

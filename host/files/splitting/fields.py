@@ -38,6 +38,7 @@ _TAGGED = re.compile(rf"(?<![\w.])(?!nan\b)(?P<label>[^\W\d][\w/]{{0,30}})\"?[,;
 _LEADING = re.compile(
     rf"[\s\[(]*+(?:(?P<clock>{TIME_OF_DAY}|\d+:\d\d\.\d+)|({_NUMBER}))[\])]?[\s,;:|>-]"
 )
+_NUMBERED = re.compile(r"(\D+?)[ _]?(\d+)")
 _PAIR = re.compile(r"-?\d+,-?\d+")
 _LINES_JUDGED = 400
 _MOST_TAGS = 16
@@ -54,6 +55,9 @@ class _Labels:
         self._decimal_comma = len(pairs) > 0.1 * len(texts) and not are_two_integers(pairs)
         self._grouped = self._decimal_comma and not has_decimal_comma(texts)
         self._flattener = Flattener()
+        labels = {f["label"].strip() for line in lines for f in pattern.finditer(line[:1000])}
+        stems = Counter(found[1] for label in labels if (found := _NUMBERED.fullmatch(label)))
+        self._numbered = {stem for stem, n in stems.items() if n > max(len(lines) / 5, _MOST_TAGS)}
 
     def __call__(self, line: str) -> Iterable[Record]:
         if (start := line.find("{")) >= 0 and (value := _json(line[start:])) is not None:
@@ -71,6 +75,10 @@ class _Labels:
 
     def _fields(self, parts: dict[str, str]) -> Record:
         label, text = parts["label"].strip(), parts["values"]
+        if self._numbered and (found := _NUMBERED.fullmatch(label)) and found[1] in self._numbered:
+            # In 'Sample 12: 512' the number counts the lines, and is no part of the name.
+            stem = "value" if names.is_counter(found[1]) else found[1]
+            return [("index", float(found[2])), *self._fields(parts | {"label": stem})]
         if text is None:
             return [(label + CLOCK, self._clocks[label](parts["clock"]))]
         if unit := parts.get("unit"):
@@ -140,7 +148,8 @@ def cell_reader(layout: Layout, lines: list[str]) -> Reader | None:
         ),
         None,
     )
-    if tag_at is None and not layout.lists:
+    tail_at = _interval_tail(layout, rows)
+    if tag_at is None and tail_at is None and not layout.lists:
         return None
     keys = [title or f"{UNNAMED}{i}" for i, title in enumerate(layout.header)]
     flattener = Flattener(layout.decimal_comma)
@@ -149,12 +158,25 @@ def cell_reader(layout: Layout, lines: list[str]) -> Reader | None:
         cells = split_cells(line, layout.separator) if len(line) <= 8 * LONG_LINE else []
         if not any(is_number(cell) or is_clock(cell) or is_list_text(cell) for cell in cells):
             return []
+        if tail_at is not None:
+            cells[tail_at:] = [f"[{' '.join(filter(is_number, cells[tail_at:]))}]"]
         for i in layout.lists.intersection(range(len(cells))):
             cells[i] = f"[{cells[i].strip('[]')}]" if " " in cells[i] else cells[i]
         tag = cells[tag_at] if tag_at is not None and tag_at < len(cells) else ""
         return flattener.records(dict(zip(keys, cells, strict=False)), [], tag)
 
     return read
+
+
+def _interval_tail(layout: Layout, rows: list[list[str]]) -> int | None:
+    """Give the column from which a row lists its packet's intervals, if some list several."""
+    header = layout.header
+    first = next((i for i, title in enumerate(header) if names.is_interval(title)), 0)
+    stems = {names.words(title) for title in header[first:] if title}
+    if not first or len(stems) > 1 or layout.decimal_comma or any(map(names.signal_of, header)):
+        return None
+    several = sum(sum(number(cell) > 0 for cell in row[first:]) > 1 for row in rows)
+    return first if several > 2 else None
 
 
 def _are_tags(cells: Iterable[str]) -> bool:
@@ -183,8 +205,8 @@ def _spread(lines: list[str]) -> list[str]:
 
 
 def _json(text: str) -> object:
-    """Read an object as JSON or as Python prints it; None if it is neither."""
-    for attempt in (text, text.replace("'", '"').replace("None", "null")):
+    """Read an object as JSON, as Python prints it or as CSV quotes it; else give None."""
+    for attempt in (text, text.replace("'", '"').replace("None", "null"), text.replace('""', '"')):
         try:
             return (
                 json.JSONDecoder().raw_decode(attempt)[0]

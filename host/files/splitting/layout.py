@@ -17,6 +17,7 @@ _ANNOUNCING = names.vocabulary(
     "ready success ok done start started starting begin init initializing initialized setup "
     "connected found hello place please test log recording exported export"
 )
+_BY_COLONS = re.compile(r"[\d.]+(?: ?: ?-?[\d.]+){1,8} *")
 _TITLE_WITH_UNIT = re.compile(r"'[^']*'|\"[^\"]*\"|\S+(?: [(\[][^\s)\]]*[)\]])?")
 
 
@@ -128,6 +129,10 @@ def _separator(judged: list[str], lines: list[str]) -> str | None:
             padded = separator == "\t" and any("\t\t" in line or " \t" in line for line in judged)
             ragged = len({line.count("\t") for line in judged[len(judged) // 2 : -1]}) > 1
             return None if padded and ragged else separator
+    if 2 * sum(bool(_BY_COLONS.fullmatch(line)) and not is_clock(line) for line in judged) > len(
+        judged
+    ):
+        return ":"
     by_comma, by_space = (_readable(judged, separator) for separator in (",", None))
     if by_comma != by_space:
         return "," if by_comma > by_space else None
@@ -225,8 +230,9 @@ def _is_remark(cells: list[str]) -> bool:
         or (cells[0].endswith(":") and not cells[-1].endswith(":"))
     ):
         return True
-    if re.match(r"(?i)(lead|unit|name|device),", cells[0]):
-        return True
+    # Above a single column, 'Recorded Date,2024-03-01' is a fact and its value.
+    if len(cells) == 1 and (fact := re.match(r"([^,(\[]+),(.*)", cells[0])):
+        return not (names.is_known(fact[1]) and names.are_units([fact[2].strip()]))
     words = names.words(" ".join(cells))
     if any(map(names.is_known, cells)):
         return len(cells) == 1 and not _ANNOUNCING.isdisjoint(words) and len(words) > 3

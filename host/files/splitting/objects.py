@@ -1,9 +1,11 @@
 """Flatten JSON's nested objects and lists into records of labelled values."""
 
+import json
 import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -63,6 +65,10 @@ class Flattener:
                 children.append((label, node))
             else:
                 fields += self._of_list(label, node)
+        elif isinstance(node, str) and node.startswith('{"'):
+            # A broker or a database keeps the board's own JSON as text.
+            with suppress(ValueError, RecursionError):
+                self._gather(key, json.loads(node), parent, fields, children, depth + 1)
         elif isinstance(node, str):
             fields += self._of_text(label, node)
         else:

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import InputError
 from .. import names
-from ..column import Column
+from ..column import LOG_TIME, Column
 from .stamps import usual_step
 
 UNIT_NAMES = {1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns", 86_400.0: "days", 60.0: "minutes"}
@@ -48,11 +48,25 @@ def split_clocks(columns: list[Column]) -> tuple[Clocks, list[Column]]:
     return Clocks(best, counter, second), data
 
 
+def run_backwards(columns: list[Column]) -> bool:
+    """Tell rows that list the newest first, as databases export them. A date is no countdown."""
+    clocks = [each for each in columns if each.unit_s == 1 or _is_unix_time(each)]
+    if not clocks or len(columns) < 2 or any(each.per_packet for each in columns):
+        return False
+    return all(np.sum(steps < 0) > 10 and not np.any(steps > 0) for steps in map(_steps, clocks))
+
+
+def _is_unix_time(column: Column) -> bool:
+    return names.is_time(column.title) and _unix_unit_s(column) is not None
+
+
 def describe_clock(column: Column) -> str:
     """Name a clock for a note."""
     if column.by_host:
         return "the terminal's stamp before each line"
-    return f"column {column.title!r}" if column.title else "the rising column"
+    if column.title == LOG_TIME:
+        return "the board's stamp before each line"
+    return f"column {column.title!r}" if names.words(column.title) else "the rising column"
 
 
 def stated_unit_s(column: Column) -> float | None:

@@ -18,6 +18,7 @@ _RATE_AGREEMENT = 0.02
 # A board that pauses this long to send each packet is not sampling meanwhile.
 _SENDING_PAUSE_S = 0.5
 _SHORTENED_GAP_S = 60.0
+_SLOWEST_CHANNEL_HZ = 10
 
 
 @dataclass(eq=False)
@@ -60,6 +61,21 @@ class Grid:
             filled = values[rows] + share * (values[rows - 1] - values[rows])
             samples[rows + shifts[short] - back] = filled
         return samples
+
+
+def fill_slower(values: Floats, fs_hz: float) -> bool:
+    """Fill in a channel that is sampled more slowly than the rows come. Say whether it is one."""
+    missing = np.isnan(values)
+    if missing.mean() < 0.3:
+        return False
+    rows = np.flatnonzero(~missing)
+    strides = np.diff(rows)
+    usual = np.quantile(strides, 0.75) if len(strides) else 0
+    if not 2 <= usual <= fs_hz / _SLOWEST_CHANNEL_HZ:
+        return False
+    inside = np.arange(rows[0], rows[-1])[np.repeat(strides <= 1.5 * usual, strides)]
+    values[inside] = np.interp(inside, rows, values[rows])
+    return True
 
 
 def shortened(missing: Floats, present: int, channels: int, fs_hz: float, notes: list[str]) -> Rows:
@@ -137,7 +153,7 @@ def timed_grid(name: str, clocks: Clocks, unit_s: float, given_hz: float | None)
             "The rows came in packets or with uneven delays; the samples stay evenly spaced."
         )
     if left_out := len(clocks.stamps.values) - len(times_s):
-        grid.notes.append(f"Rows left out for a missing or stray time: {left_out:,}.")
+        grid.notes.append(f"Rows left out for a missing, repeated or stray time: {left_out:,}.")
     if restarts:
         grid.notes.append(
             f"The clock restarts; each restart is a gap of {stamps.RESTART_GAP_S:g} s or more."

@@ -70,7 +70,8 @@ def check_rising(name: str, stamps: Floats) -> None:
         )
     if np.count_nonzero(steps > 0) <= 4 * np.count_nonzero(steps < 0):
         raise InputError(
-            f"The timestamps of {name} do not rise; sort the rows by time, or add --fs."
+            f"The timestamps of {name} do not rise; sort the rows by time, "
+            "or add --fs to take them as they stand."
         )
 
 
@@ -80,6 +81,17 @@ def fill_packets(stamps: Floats, samples: Floats) -> None:
     if np.count_nonzero(untimed & ~np.isnan(samples)) > 0.3 * len(stamps):
         last_timed = np.where(untimed, untimed.argmin(), np.arange(len(stamps)))
         stamps[:] = stamps[np.maximum.accumulate(last_timed)]
+
+
+def blank_repeated_rows(stamps: Floats, series: list[Floats]) -> None:
+    """Take the time off rows that were stored twice. In a burst, only the time repeats."""
+    same_time = stamps[1:] == stamps[:-1]
+    if not same_time.any() or same_time.all():
+        return
+    same_values = np.logical_and.reduce([values[1:] == values[:-1] for values in series])
+    by_chance = same_values[~same_time].mean()
+    if same_values[same_time].all() and by_chance ** same_time.sum() < 1e-4:
+        stamps[1:][same_time] = np.nan
 
 
 def usable_rows(stamps: Floats) -> Rows | slice:

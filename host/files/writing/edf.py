@@ -17,7 +17,8 @@ from .export import (
     distinct,
     exact_gain,
     gap_spans,
-    padded,
+    peak,
+    pieces,
     rate_notes,
     rounding_notes,
 )
@@ -46,10 +47,10 @@ def write_edf(path: Path, export: Export) -> list[str]:
     signals, notes = [], []
     for each, label, count in zip(channels, labels, counts, strict=True):
         fs_hz = count / duration_s
-        signals.append(_signal(each, label, fs_hz, records * count, bits))
+        signal, error = _signal(each, label, fs_hz, records * count, bits)
+        signals.append(signal)
         marks += _gap_marks(each.samples, label, fs_hz, records * count)
-        known = np.flatnonzero(~np.isnan(each.samples))
-        notes += rounding_notes(each.name, each.samples[known], signals[-1].data[known])
+        notes += rounding_notes(each.name, each.samples, error)
         notes += rate_notes(each, fs_hz)
     if any(mark.text.startswith(PADDING) for mark in marks):
         notes.append("The last data record is filled up with the last value, annotated as padding.")
@@ -66,30 +67,44 @@ def _record_duration_s(rates_hz: Floats, slack: float) -> float:
     return float(_RECORD_DURATIONS_S[errors <= tolerance].min())
 
 
-def _signal(channel: Channel, label: str, fs_hz: float, length: int, bits: int) -> Any:
-    samples = _held_through_gaps(padded(channel.samples, length))
-    low, high, steps = _scale(channel.name, samples, bits)
+def _signal(
+    channel: Channel, label: str, fs_hz: float, length: int, bits: int
+) -> tuple[Any, float]:
+    """Give the signal, and the most by which a sample is changed."""
+    low, high, steps = _scale(channel.name, channel.samples, bits)
     lowest = -(2 ** (bits - 1))
     kind: Any = edfio.BdfSignal if bits == 24 else edfio.EdfSignal
-    return kind(
-        samples,
+    signal = kind.from_digital(
+        np.full(length, lowest, np.int32 if bits == 24 else np.int16),
         fs_hz,
         label=label,
         physical_dimension=ascii_text(channel.unit)[:_FIELD_WIDTH],
         physical_range=(low, high),
         digital_range=(lowest, lowest + steps),
     )
+    # The header has rounded the limits.
+    low, step = signal.physical_min, (signal.physical_max - signal.physical_min) / steps
+    held = channel.samples[np.isnan(channel.samples).argmin()]
+    start, error = 0, 0.0
+    for part in pieces(channel.samples, length):
+        filled = _held_through_gaps(part, held)
+        words = np.clip(np.round((filled - low) / step), 0, steps)
+        signal.digital[start : start + len(part)] = words + lowest
+        start, held = start + len(part), filled[-1]
+        error = max(error, peak(words * step + low - part))
+    return signal, error
 
 
-def _held_through_gaps(samples: Floats) -> Floats:
-    known = ~np.isnan(samples)
-    last_known = np.maximum.accumulate(np.where(known, np.arange(len(samples)), known.argmax()))
-    return np.nan_to_num(samples[last_known])
+def _held_through_gaps(samples: Floats, before: float) -> Floats:
+    samples = np.append(before, samples)
+    last_known = np.maximum.accumulate(np.where(np.isnan(samples), 0, np.arange(len(samples))))
+    return np.nan_to_num(samples[last_known[1:]])
 
 
 def _scale(name: str, samples: Floats, bits: int) -> tuple[float, float, int]:
     """Give the physical range and its number of steps: the converter's own, if they fit."""
-    low, high, most = float(samples.min()), float(samples.max()), 2**bits - 1
+    low, high = np.nan_to_num([np.fmin.reduce(samples), np.fmax.reduce(samples)]).tolist()
+    most = 2**bits - 1
     gain = exact_gain(samples)
     if max(-10 * low, high) >= 10**_FIELD_WIDTH - 1 or (gain == 1 and high - low > most):
         raise InputError(

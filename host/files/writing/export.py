@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...beats import Beats
 from ...errors import InputError
 from ...recording import Channel, Recording
 
+PIECE = 1 << 17
 _VALUES_JUDGED = 200_000
 _EXACT = 1e-12
 _UNNOTICED_DRIFT_S = 0.0005
@@ -61,33 +62,43 @@ def gap_spans(samples: Floats) -> NDArray[np.intp]:
     return np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False)).reshape(-1, 2)
 
 
-def padded(samples: Floats, length: int) -> Floats:
-    """Lengthen with a gap."""
-    return np.pad(samples, (0, length - len(samples)), constant_values=np.nan)
+def pieces(samples: Floats, length: int | None = None, size: int = PIECE) -> Iterator[Floats]:
+    """Yield a little at a time, so that no step copies a day of samples. Pad with a gap."""
+    length = len(samples) if length is None else length
+    for start in range(0, length, size):
+        piece = samples[start : start + size]
+        missing = min(size, length - start) - len(piece)
+        yield np.pad(piece, (0, missing), constant_values=np.nan) if missing else piece
+
+
+def peak(values: Floats) -> float:
+    """Give the largest size of any value that is not NaN, or 0."""
+    return float(max(np.fmax.reduce(values, initial=0), -np.fmin.reduce(values, initial=0)))
 
 
 def exact_gain(values: Floats) -> float | None:
-    """Give a gain that makes whole numbers of finite `values`, as their converter's did."""
+    """Give a gain that makes whole numbers of the values, as their converter's did."""
     levels = np.unique(values[:: len(values) // _VALUES_JUDGED + 1])
+    levels = levels[~np.isnan(levels)]
     gains = [10.0**digits for digits in range(10)]
     if len(levels) > 1:
         gains.append(float(f"{1 / np.diff(levels).min():.8g}"))
+    allowed = _EXACT * peak(values)
     for gain in sorted(gain for gain in gains if gain >= 1):
-        if all(is_exact(part, np.round(part * gain) / gain) for part in (levels, values)):
+        if all(rounding_error(part, gain) <= allowed for part in (levels, values)):
             return gain
     return None
 
 
-def is_exact(values: Floats, stored: Floats) -> bool:
-    """Tell values that differ by floating-point rounding at most."""
-    return bool(np.abs(values - stored).max(initial=0) <= _EXACT * np.abs(values).max(initial=0))
+def rounding_error(values: Floats, gain: float) -> float:
+    """Give the most that a value changes when it is stored as a whole number at this gain."""
+    return max((peak(np.round(part * gain) / gain - part) for part in pieces(values)), default=0)
 
 
-def rounding_notes(name: str, values: Floats, stored: Floats) -> list[str]:
-    """Say by how much storing has changed a channel, if at all."""
-    if is_exact(values, stored):
+def rounding_notes(name: str, values: Floats, error: float) -> list[str]:
+    """Say by how much storing has changed a channel, if by more than floating point does."""
+    if error <= _EXACT * peak(values):
         return []
-    error = np.abs(values - stored).max()
     return [f"{name} is rounded by up to {error:.2g}; CSV and MAT keep every digit."]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...recording import Channel
 from ..formula_guard import spreadsheet_text
-from .export import Export, padded
+from .export import Export, pieces
 
 _ROWS_AT_ONCE = 50_000
 
@@ -19,13 +19,16 @@ def write_intervals(path: Path, export: Export) -> list[str]:
     """Write one interval a line, in ms, and nan for a gap."""
     with _open(path) as stream:
         _write_rows(stream, [np.round(export.rr_s * 1000, 6)])
+    is_timed = export.recording.channels or export.recording.rr_times_s is not None
+    if is_timed and np.isnan(export.rr_s).any():
+        return ["A plain list marks each gap with nan but loses its length; .csv keeps that."]
     return []
 
 
 def write_csv(path: Path, export: Export) -> list[str]:
     """Write a table for each sample rate. Gaps are nan."""
     if not export.recording.channels:
-        _write_table(path, ["rr_ms"], [np.round(export.rr_s * 1000, 6)])
+        _write_interval_table(path, export)
         return []
     first, *others = export.by_rate()
     _write_channels(path, first, None if export.beats is None else export.beat_times_s)
@@ -43,20 +46,31 @@ def write_csv(path: Path, export: Export) -> list[str]:
 def _write_channels(path: Path, channels: list[Channel], beat_times_s: Floats | None) -> None:
     length, fs_hz = max(len(each.samples) for each in channels), channels[0].fs_hz
     titles = ["time_s", *(f"{c.name} ({c.unit})" if c.unit else c.name for c in channels)]
-    columns = [np.round(np.arange(length) / fs_hz, 9)]
-    columns += [padded(each.samples, length) for each in channels]
+    marked = None
     if beat_times_s is not None:
-        marks = np.zeros(length)
-        marks[np.clip(np.round(beat_times_s * fs_hz).astype(np.intp), 0, length - 1)] = 1
+        marked = np.clip(np.round(beat_times_s * fs_hz).astype(np.intp), 0, length - 1)
         titles.append("beat")
-        columns.append(marks)
-    _write_table(path, titles, columns)
-
-
-def _write_table(path: Path, titles: list[str], columns: list[Floats]) -> None:
+    parts = (pieces(each.samples, length, _ROWS_AT_ONCE) for each in channels)
     with _open(path) as stream:
-        csv.writer(stream, lineterminator="\n").writerow(map(spreadsheet_text, titles))
-        _write_rows(stream, columns)
+        _write_titles(stream, titles)
+        for i, together in enumerate(zip(*parts, strict=True)):
+            rows = i * _ROWS_AT_ONCE + np.arange(len(together[0]))
+            marks = [] if marked is None else [np.isin(rows, marked).astype(float)]
+            _write_rows(stream, [np.round(rows / fs_hz, 9), *together, *marks])
+
+
+def _write_interval_table(path: Path, export: Export) -> None:
+    """Only times can say how long a hole is."""
+    rr_ms, ends_s = np.round(export.rr_s * 1000, 6), export.recording.rr_times_s
+    is_timed = ends_s is not None and bool(np.isnan(rr_ms).any())
+    with _open(path) as stream:
+        _write_titles(stream, ["time_s"] * is_timed + ["rr_ms"])
+        times = [np.round(export.recording.interval_ends_s, 6)] * is_timed
+        _write_rows(stream, [*times, rr_ms])
+
+
+def _write_titles(stream: TextIO, titles: list[str]) -> None:
+    csv.writer(stream, lineterminator="\n").writerow(map(spreadsheet_text, titles))
 
 
 def _write_rows(stream: TextIO, columns: list[Floats]) -> None:

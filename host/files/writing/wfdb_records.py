@@ -2,14 +2,27 @@
 
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...arrays import Floats
 from ...errors import InputError
 from ...recording import Channel
-from .export import Export, ascii_text, distinct, exact_gain, padded, rate_notes, rounding_notes
+from .export import (
+    PIECE,
+    Export,
+    ascii_text,
+    distinct,
+    exact_gain,
+    peak,
+    pieces,
+    rate_notes,
+    rounding_error,
+    rounding_notes,
+)
 
 _ANNOTATOR = "qrs"
 _INTERVAL_CLOCK_HZ = 1000
@@ -59,33 +72,65 @@ def _write_signals(path: Path, channels: list[Channel], slack: float) -> list[st
     frame_hz = _frame_hz(rates_hz, slack) or rates_hz[0]
     per_frame = [round(each.fs_hz / frame_hz) for each in channels]
     frames = max(math.ceil(len(c.samples) / n) for c, n in zip(channels, per_frame, strict=True))
-    gains, words, notes = [], [], []
-    for each, count in zip(channels, per_frame, strict=True):
-        known = each.samples[~np.isnan(each.samples)]
-        peak, gain = np.abs(known).max(initial=0), exact_gain(known)
-        if gain is None or peak * gain >= 2**31 - 1:
-            gain = 2.0 ** math.floor(math.log2((2**31 - 2) / peak))
-        notes += rounding_notes(each.name, known, np.round(known * gain) / gain)
+    gains, notes = [_gain(each.samples) for each in channels], []
+    for each, gain, count in zip(channels, gains, per_frame, strict=True):
+        notes += rounding_notes(each.name, each.samples, rounding_error(each.samples, gain))
         notes += rate_notes(each, frame_hz * count)
-        gains.append(gain)
-        words.append(np.round(padded(each.samples, frames * count) * gain))
-    bits = 16 if all(not (np.abs(each) >= 2**15).any() for each in words) else 32
-    digital = [np.nan_to_num(each, nan=-(2 ** (bits - 1))).astype(np.int64) for each in words]
+    largest = max(round(peak(c.samples) * gain) for c, gain in zip(channels, gains, strict=True))
+    bits = 16 if largest < 2**15 else 32
+    data_path, count = path.with_suffix(".dat"), len(channels)
+    firsts, sums = [], np.zeros(count, np.int64)
+    # wfdb's own writer holds ten copies of the samples, so it writes only the header.
+    with data_path.open("wb") as stream:
+        for words in _frames(channels, gains, per_frame, frames, bits):
+            firsts = firsts or [int(each[0, 0]) for each in words]
+            sums += [each.sum(dtype=np.int64) for each in words]
+            stream.write(np.hstack(words).tobytes())
     multi_rate = max(per_frame) > 1
-    wfdb.wrsamp(
-        path.stem,
+    wfdb.Record(
+        record_name=path.stem,
+        n_sig=count,
         fs=frame_hz,
+        sig_len=frames,
+        file_name=[data_path.name] * count,
+        fmt=[str(bits)] * count,
+        samps_per_frame=per_frame if multi_rate else None,
+        adc_gain=gains,
+        baseline=[0] * count,
         units=[re.sub(r"[^\w/%^-]", "", ascii_text(each.unit)) or "NU" for each in channels],
         sig_name=distinct((ascii_text(each.name) for each in channels), _MAX_NAME),
-        d_signal=None if multi_rate else np.column_stack(digital),
-        e_d_signal=digital if multi_rate else None,
-        samps_per_frame=per_frame if multi_rate else None,
-        fmt=[str(bits)] * len(channels),
-        adc_gain=gains,
-        baseline=[0] * len(channels),
-        write_dir=str(path.parent),
-    )
+        adc_res=[bits] * count,
+        adc_zero=[0] * count,
+        init_value=firsts or [0] * count,
+        checksum=(sums % 65_536).tolist(),
+        block_size=[0] * count,
+    ).wrheader(str(path.parent), expanded=multi_rate)
     return notes
+
+
+def _gain(samples: Floats) -> float:
+    largest, gain = peak(samples), exact_gain(samples)
+    if gain is None or largest * gain >= 2**31 - 1:
+        return float(2.0 ** math.floor(math.log2((2**31 - 2) / largest)))
+    return gain
+
+
+def _frames(
+    channels: list[Channel], gains: list[float], per_frame: list[int], frames: int, bits: int
+) -> Iterator[list[NDArray]]:
+    """Yield some frames at a time: for each channel, a row of its words in each frame."""
+    at_once, invalid = max(PIECE // sum(per_frame), 1), -(2 ** (bits - 1))
+    parts = (
+        pieces(each.samples, frames * count, at_once * count)
+        for each, count in zip(channels, per_frame, strict=True)
+    )
+    for together in zip(*parts, strict=True):
+        yield [
+            np.nan_to_num(np.round(part * gain), nan=invalid)
+            .astype(f"<i{bits // 8}")
+            .reshape(-1, count)
+            for part, gain, count in zip(together, gains, per_frame, strict=True)
+        ]
 
 
 def _write_intervals(path: Path, export: Export) -> list[str]:
@@ -95,18 +140,22 @@ def _write_intervals(path: Path, export: Export) -> list[str]:
     recording, gaps = export.recording, np.flatnonzero(np.isnan(export.rr_s))
     steps_s = np.nan_to_num(export.rr_s, nan=_GAP_STAND_IN_S)
     times_s = np.cumsum(np.concatenate([[recording.rr_start_s], steps_s]))
+    if recording.rr_times_s is not None:
+        times_s = recording.rr_start_s + np.append(0, recording.rr_times_s)
     samples = np.round(times_s * _INTERVAL_CLOCK_HZ).astype(np.int64)
     symbols = np.array(recording.rr_symbols or ["N"] * len(samples))
     path.write_text(f"{path.stem} 0 {_INTERVAL_CLOCK_HZ} 0\n", encoding="ascii")
     _write_annotations(
         path,
-        np.insert(samples, gaps + 1, samples[gaps] + 1),
+        np.insert(samples, gaps + 1, np.minimum(samples[gaps] + 1, samples[gaps + 1])),
         np.insert(symbols, gaps + 1, UNREADABLE[0]).tolist(),
         np.insert(np.zeros_like(samples), gaps + 1, UNREADABLE[1]).tolist(),
         _INTERVAL_CLOCK_HZ,
     )
-    notes = rounding_notes("Each beat's time in s", times_s, samples / _INTERVAL_CLOCK_HZ)
-    if len(gaps):
+    notes = rounding_notes(
+        "Each beat's time in s", times_s, rounding_error(times_s, _INTERVAL_CLOCK_HZ)
+    )
+    if len(gaps) and recording.rr_times_s is None:
         notes.append(f"A gap's length is unknown; each is written as {_GAP_STAND_IN_S:g} s.")
     return notes
 

@@ -137,7 +137,7 @@ def test_a_rate_that_changes_is_followed(log):
         ("device_time,pc_time,ir", "{ticks},{unix},{x}", "device_time"),
         ("", "{host} -> {ms},{x}", "the rising column"),
         ("", "{unix},{x},{ms}", "the rising column"),
-        ("", "{host} > I ({ms}) app: {x}", "log time"),
+        ("", "{host} > I ({ms}) app: {x}", "the board's stamp"),
     ],
 )
 def test_the_boards_clock_wins_over_the_hosts(log, header, row, used):

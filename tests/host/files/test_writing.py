@@ -162,3 +162,22 @@ def test_public_records_come_back(tmp_path, source, name):
     original = read(DATA / source)
     write(tmp_path / name, original)
     assert_same(read(tmp_path / name).channels, original.channels)
+
+
+@pytest.mark.parametrize("suffix", [".hea", ".edf", ".bdf", ".csv", ".mat"])
+def test_a_long_recording_is_whole_across_the_pieces_it_is_handled_in(tmp_path, suffix):
+    count = 150_000 if suffix == ".csv" else 600_000
+    samples = np.random.default_rng(0).integers(-2000, 2000, count) / 200
+    samples[[0, 1]] = samples[131_000:131_200] = np.nan
+    write(tmp_path / f"out{suffix}", Recording("r", (Channel("ecg", samples, 250, "mV"),)))
+    np.testing.assert_allclose(read(tmp_path / f"out{suffix}")["ecg"].samples, samples, atol=1e-9)
+
+
+@pytest.mark.parametrize("suffix", [".hea", ".csv", ".mat"])
+def test_the_holes_of_an_interval_list_keep_their_length(tmp_path, suffix):
+    steps_s = np.round(0.8 + 0.05 * np.sin(np.arange(100)), 3)
+    rr_s, steps_s[40] = np.where(np.arange(100) == 40, np.nan, steps_s), 90
+    write(tmp_path / f"out{suffix}", Recording("r", rr_s=rr_s, rr_times_s=np.cumsum(steps_s)))
+    found = read(tmp_path / f"out{suffix}")
+    np.testing.assert_allclose(found.rr_s, rr_s)
+    assert found.duration_s == pytest.approx(steps_s.sum())

@@ -56,7 +56,8 @@ def convert(
             found = channel_beats(chosen, detector)
         except InputError as error:
             raise InputError(f"{str(error).rstrip('.')} (--no-beats skips the beats).") from error
-    for note in recording.notes:
+    notes = (*recording.notes, *(() if found is None else found.notes))
+    for note in notes:
         warn(note)
     written = write(output, recording, found, chosen, force=force)
     for note in written.notes:
@@ -64,7 +65,7 @@ def convert(
     beats = None if found is None else len(found)
     if as_json:
         channels = [each.name for each in recording.channels]
-        notes = (*recording.notes, *written.notes)
+        notes += written.notes
         print_json({"files": written.files, "channels": channels, "beats": beats, "notes": notes})
     else:
         files = ", ".join(map(str, written.files))

@@ -87,7 +87,9 @@ def _open(port: str, board: str | None, baud: int | None, seconds: float | None)
 def _describe(progress: "Progress", lead: str) -> str:
     lines = [f"{lead} {progress.seconds:.0f} s"]
     for name, channel in progress.channels.items():
-        rate = f"{channel.heart_rate_bpm:.0f} bpm, " if channel.heart_rate_bpm else ""
+        rate = ""
+        if channel.heart_rate_bpm:
+            rate = f"about {channel.heart_rate_bpm:.0f} bpm from {channel.intervals} intervals, "
         lines.append(
             f"{name.upper()}: {channel.measured_fs_hz:.2f} Hz ({channel.fs_hz:g} nominal), "
             f"{rate}{channel.quality}; gaps: {channel.gaps}, lost: {channel.lost_percent:.1f} %"
