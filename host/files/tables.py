@@ -20,6 +20,7 @@ SEPARATORS = "\t;|, "
 """In order of preference: a comma may be a decimal mark, and a space may be part of a name."""
 
 MISSING = {"", "-", "nan", "na", "n/a", "#n/a", "null", "none"}
+_NOT_A_NUMBER = {"nan", "na", "n/a", "#n/a", "null", "inf", "-inf"}
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _DECIMAL_COMMA = re.compile(r"[+-]?[\d.]*,\d+([eE][+-]?\d+)?")
@@ -175,9 +176,12 @@ def _is_footer(cells: list[str], width: int) -> bool:
 
 
 def _first_data_row(rows: list[list[str]]) -> int:
-    """The header is the widest row above the first that holds a number."""
+    """The header is the widest row above the first that holds a number, or NaN for one."""
     numeric = (
-        i for i, row in enumerate(rows) if any(parse_number(c, True) is not None for c in row)
+        i
+        for i, row in enumerate(rows)
+        if any(parse_number(cell, True) is not None for cell in row)
+        or (i and not _is_unit_row(row) and any(c.casefold() in _NOT_A_NUMBER for c in row))
     )
     above = rows[: next(numeric, 1)]
     if len(above) > 1 and _is_unit_row(above[-1]):

@@ -15,6 +15,7 @@ from ...link.session import NoHelloError, Session, explain_silence
 from .framing import RATES_HZ
 from .meter import Meter, Progress
 from .sources import Format, Source, open_source
+from .text import TextSource
 
 _PATIENCE_S = 6.0
 _SHOW_EVERY_S = 1.0
@@ -42,7 +43,7 @@ def record(
         )
     check_writable(Path(path), force)
     source = open_source(port, speaks, fs_hz, columns, signal)
-    notes = tuple(getattr(source, "notes", ()))
+    notes = _notes(source, {"--fs": fs_hz, "--columns": columns, "--signal": signal})
     with ExitStack() as stack:
         stack.callback(source.stop)
         began_s, received = _first_answer(port, source)
@@ -65,6 +66,14 @@ def record(
                 received += source.poll()
                 now_s = port.elapsed_s()
     return meter.progress(notes, ended=True)
+
+
+def _notes(source: Source, flags: dict[str, object]) -> tuple[str, ...]:
+    if isinstance(source, TextSource):
+        return tuple(source.notes)
+    used = () if isinstance(source, Session) else ("--fs",)
+    unused = (flag for flag, value in flags.items() if value and flag not in used)
+    return tuple(f"{flag} has no effect, as the board prints no lines of text." for flag in unused)
 
 
 def _first_answer(port: Port, source: Source) -> tuple[float, list[Received]]:

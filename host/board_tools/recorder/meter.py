@@ -42,7 +42,7 @@ class Progress:
     channels: dict[str, ChannelProgress]
     trouble: str | None
     notes: tuple[str, ...] = ()
-    """What was inferred about a sketch's lines."""
+    """What was inferred about a sketch's lines, and which arguments had no effect."""
 
     @property
     def samples(self) -> int:

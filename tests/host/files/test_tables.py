@@ -72,3 +72,9 @@ def test_a_footer_is_no_row(table, footer):
     found = table(f"name,start,end\nrest,0,100\nmax,100,300\n{footer}\n")
     assert [row[0] for row in found.rows] == ["rest", "max"]
     assert found.lines == (2, 3)
+
+
+@pytest.mark.parametrize("missing", ["NaN", "NA", "#N/A"])
+def test_a_first_row_without_its_number_is_no_header(log, missing):
+    table = read_table(log(["file,rmssd_ms", f"a,{missing}", "b,32.25"]))
+    assert (table.header, len(table.rows)) == (("file", "rmssd_ms"), 2)

@@ -17,6 +17,7 @@ from ..options import (
     SignalOption,
 )
 from ..output import print_json, say, warn
+from ..unused_flags import warn_unused
 
 OutputOption = Annotated[
     Path,
@@ -49,6 +50,8 @@ def convert(
 
     check_output(output, force)
     recording = read(path, fs_hz=fs_hz, channel=channel)
+    flags = {"--detector": detector != "default", "--signal": signal}
+    warn_unused(flags, not (with_beats and recording.channels), "where no beats are detected")
     chosen = found = None
     if with_beats and recording.channels:
         try:

@@ -12,6 +12,7 @@ from rich.text import Text
 from ....errors import InputError
 from ..options import BoardOption, ForceOption, JsonOption, RateOption, SignalOption
 from ..output import print_json, say, warn
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....board_tools.recorder import Progress
@@ -79,6 +80,7 @@ def _open(port: str, board: str | None, baud: int | None, seconds: float | None)
 
     if port not in SIMULATED:
         return open_serial(port, load_board(board) if board else None, baud)
+    warn_unused({"--baud": baud}, True, "on a simulated board")
     if seconds is None:
         raise InputError("A simulated board runs as fast as it can; give --seconds.")
     return simulate(port, board)
