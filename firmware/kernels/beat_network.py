@@ -9,6 +9,7 @@ _LABEL_BITS = const(0x1C00000)
 _LABEL_SHIFT = const(22)
 _FEATURES = const(28)
 _CLASSES = const(5)
+# A larger shift leaves more headroom for the scores, and rounds the hidden units more coarsely.
 _HIDDEN_SHIFT = const(5)
 _LARGEST_FEATURE = const(127)
 _LARGEST_SUM = const(1 << 20)

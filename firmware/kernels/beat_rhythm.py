@@ -21,12 +21,26 @@ _SLOTS = const(32)
 _SHORTEST = const(39424)
 _RESTING = const(209664)
 _LONGEST = const(524288)
-# In 1/64 s: a beat waits for its T wave, then for the next beat, and at last its ECG is gone.
+# In 1/64 s. A beat waits at least until its T wave is over, and at most 2.5 s for the next beat.
+# After 5 s, `beat_shape` no longer holds its ECG.
 _T_WAVE_64THS = const(26)
 _PATIENCE_64THS = const(160)
 _OLDEST_64THS = const(320)
 # Far beyond the span of 32 waiting beats.
 _WIDEST_SPAN = const(1 << 28)
+
+# The network was trained on the features that the numbers below give: retrain it after a change.
+# The means' memories, in beats. Shorter follows exercise; longer holds through a run of ectopy.
+_SHORT_BEATS = const(4)
+_FOLLOWING_BEATS = const(12)
+_HOLDING_BEATS = const(32)
+_LONG_HOLDING_BEATS = const(256)
+_IRREGULARITY_BEATS = const(16)
+# An interval that changes by over 1/6 is abrupt. The rate is back within 1/8 of its long mean.
+_ABRUPT_DIVISOR = const(6)
+_RETURN_DIVISOR = const(8)
+# An interval of half or twice the mean fills the 8 bits. Higher resolves small changes better.
+_INTERVAL_GAIN = const(384)
 
 _FS_HZ = const(0)
 _STEP = const(1)
@@ -40,10 +54,10 @@ _JUMPED = const(8)  # The rate left its long mean abruptly, and has not come bac
 _SHORT_MEAN = const(9)
 _MEAN = const(10)
 _LONG_MEAN = const(11)
-_CHANGE = const(12)
-_JITTER = const(13)
-_NOVELTY = const(14)
-_RECENT = const(15)
+_CHANGE = const(12)  # The mean change from one interval to the next.
+_JITTER = const(13)  # The same, with large changes capped.
+_NOVELTY = const(14)  # The mean distance to the nearest of the recent intervals.
+_RECENT = const(15)  # The last four intervals, newest first.
 _OUT = const(19)
 _FLAGS = const(47)
 _INTERVALS = const(79)
@@ -92,23 +106,23 @@ def _interval(state: ptr32, slot: int) -> int:
 def _learn(state: ptr32, before: int, change: int, nearest: int) -> int:
     """Follow a gradual change of rate quickly, as in exercise, and an abrupt one slowly."""
     mean = state[_MEAN]
-    abrupt = 1 if 6 * change > state[_RECENT] else 0
-    departure = 8 * (before - state[_LONG_MEAN])
+    abrupt = 1 if _ABRUPT_DIVISOR * change > state[_RECENT] else 0
+    departure = _RETURN_DIVISOR * (before - state[_LONG_MEAN])
     if departure < state[_LONG_MEAN] and -departure < state[_LONG_MEAN]:
         state[_JUMPED] = 0
     else:
         state[_JUMPED] |= abrupt
     slowly = state[_JUMPED] | abrupt
-    if state[_SEEN] < 256:
+    if state[_SEEN] < _LONG_HOLDING_BEATS:
         state[_SEEN] += 1
-    _average(state, _SHORT_MEAN, before, 4)
-    _average(state, _MEAN, before, 32 if slowly else 12)
-    _average(state, _LONG_MEAN, before, 256 if slowly else 12)
-    _average(state, _CHANGE, change, 16)
+    _average(state, _SHORT_MEAN, before, _SHORT_BEATS)
+    _average(state, _MEAN, before, _HOLDING_BEATS if slowly else _FOLLOWING_BEATS)
+    _average(state, _LONG_MEAN, before, _LONG_HOLDING_BEATS if slowly else _FOLLOWING_BEATS)
+    _average(state, _CHANGE, change, _IRREGULARITY_BEATS)
     # Capped, so that a few ectopic beats do not pass for an irregular rhythm.
     cap = 2 * state[_JITTER] + (mean >> 7)
-    _average(state, _JITTER, change if change < cap else cap, 16)
-    _average(state, _NOVELTY, nearest if nearest < mean >> 3 else mean >> 3, 16)
+    _average(state, _JITTER, change if change < cap else cap, _IRREGULARITY_BEATS)
+    _average(state, _NOVELTY, nearest if nearest < mean >> 3 else mean >> 3, _IRREGULARITY_BEATS)
     for k in range(3):
         state[_RECENT + 3 - k] = state[_RECENT + 2 - k]
     state[_RECENT] = before
@@ -138,15 +152,17 @@ def _describe(state: ptr32, before: int, after: int) -> int:
     slack = 2 * state[_JITTER] + (mean >> 5)
     early = state[_SHORT_MEAN] - before
 
-    state[_OUT] = int(_contrast(before, state[_LONG_MEAN], 384))
-    state[_OUT + 1] = int(_contrast(before, mean, 384))
-    state[_OUT + 2] = int(_contrast(before, state[_SHORT_MEAN], 384))
-    state[_OUT + 3] = int(_contrast(after, mean, 384))
-    state[_OUT + 4] = int(_contrast(state[_RECENT], mean, 384))
+    # Intervals against the means, then prematurity against this rhythm's usual scatter.
+    state[_OUT] = int(_contrast(before, state[_LONG_MEAN], _INTERVAL_GAIN))
+    state[_OUT + 1] = int(_contrast(before, mean, _INTERVAL_GAIN))
+    state[_OUT + 2] = int(_contrast(before, state[_SHORT_MEAN], _INTERVAL_GAIN))
+    state[_OUT + 3] = int(_contrast(after, mean, _INTERVAL_GAIN))
+    state[_OUT + 4] = int(_contrast(state[_RECENT], mean, _INTERVAL_GAIN))
     if early > 0:
         state[_OUT + 5] = int(_contrast(slack, slack + early, 127))
     else:
         state[_OUT + 5] = int(_contrast(slack - early, slack, 127))
+    # How new the interval is, the rate, how irregular the rhythm is, and how long it is known.
     state[_OUT + 6] = int(_contrast(nearest, mean >> 4, 127))
     state[_OUT + 7] = int(_contrast(mean, _RESTING, 256))
     state[_OUT + 8] = int(_contrast(state[_CHANGE], mean >> 3, 127))

@@ -15,8 +15,26 @@ _RHYTHM_FEATURES = const(12)
 _FEATURES = const(28)
 _OFFSET = const(65536)  # Keeps samples positive, for the divisions.
 _CENTRE = const(28)  # The grid has a point every 10 ms, from -280 to 330 ms.
+
+# The network was trained on the features that these numbers give: retrain it after a change.
+# A beat further than this from every template starts a new one. Lower splits noisy normal beats;
+# higher merges ectopic beats with them. The distance is a mismatch, plus a weighted change in size.
 _NEW_SHAPE = const(1300)
+_SIZE_WEIGHT = const(14)
+# Only a beat less than about 8 % early teaches the usual P wave.
 _ON_TIME = const(-16)
+# A template moves 1/8 of the way to each beat, and the steady mean 1/16. Slower is less noisy.
+_TEMPLATE_SHIFT = const(3)
+_STEADY_SHIFT = const(4)
+# Shares are counted over this many beats. Fewer lets a run of ectopy become the normal template.
+_SHARE_BEATS = const(128)
+# What the mismatches are taken to be before there is a beat to compare with.
+_FIRST_QRS_MISMATCH = const(400)
+_FIRST_P_MISMATCH = const(2400)
+# The values at which features are zero, and so best resolved.
+_MIDDLE_MISMATCH = const(800)
+_MIDDLE_STEADY_MISMATCH = const(300)
+_MIDDLE_WIDTH = const(144)
 # Limits that follow from the arithmetic. The code tests them for the proof against overflow.
 _LARGEST_COMPARED = const((1 << 21) - 1)
 _MOST_APART = const((1 << 18) - 1)
@@ -246,7 +264,7 @@ def _assign(state: ptr32) -> int:
         if state[record + _COUNT] > 0:
             resized = int(_compare(state[_BEAT + _SIZE], state[record + _SIZE], 127))
             distance = int(_mismatch(state, record, _QRS, _T))
-            distance += 14 * (resized if resized > 0 else -resized)
+            distance += _SIZE_WEIGHT * (resized if resized > 0 else -resized)
             if distance < nearest:
                 best = record
                 nearest = distance
@@ -257,7 +275,7 @@ def _assign(state: ptr32) -> int:
         state[best + _COUNT] = 0
         state[best + _SHARE] = 0
         _blend(state, best, 0)
-    if state[_SEEN] < 128:
+    if state[_SEEN] < _SHARE_BEATS:
         state[_SEEN] += 1
     for record in range(_TEMPLATES, _RING, _RECORD):
         state[record + _SHARE] -= state[record + _SHARE] // state[_SEEN]
@@ -268,7 +286,7 @@ def _assign(state: ptr32) -> int:
 
 @micropython.viper
 def _elect_normal(state: ptr32) -> int:
-    """Rank the templates by share * punctuality**4 / width**2; the holder gets a quarter more."""
+    """Choose by share * punctuality**4 / width**2, with a quarter more for the present one."""
     best = state[_NORMAL]
     highest = -1
     for record in range(_TEMPLATES, _RING, _RECORD):
@@ -295,8 +313,8 @@ def _describe(state: ptr32) -> int:
     timing = state[_OUT]
     state[_BEAT + _TIMING] = 16 * (timing if timing < 13 else 13)
     if state[_SEEN] == 0:
-        state[_BEAT + _QRS_MISMATCH] = 400
-        state[_BEAT + _P_MISMATCH] = 2400
+        state[_BEAT + _QRS_MISMATCH] = _FIRST_QRS_MISMATCH
+        state[_BEAT + _P_MISMATCH] = _FIRST_P_MISMATCH
         _blend(state, _STEADY, 0)
         _blend(state, _PREVIOUS, 0)
     own = int(_assign(state))
@@ -305,16 +323,21 @@ def _describe(state: ptr32) -> int:
     state[_BEAT + _P_MISMATCH] = int(_mismatch(state, _STEADY, _P, _SIZE))
 
     out = _OUT + _RHYTHM_FEATURES
-    state[out] = int(_compare(state[_BEAT + _QRS_MISMATCH], 800, 160))
-    state[out + 1] = int(_compare(state[_STEADY + _QRS_MISMATCH], 300, 160))
-    state[out + 2] = int(_compare(int(_mismatch(state, _PREVIOUS, _QRS, _T)), 800, 160))
+    # The QRS: its shape, size, width and steepness.
+    state[out] = int(_compare(state[_BEAT + _QRS_MISMATCH], _MIDDLE_MISMATCH, 160))
+    state[out + 1] = int(_compare(state[_STEADY + _QRS_MISMATCH], _MIDDLE_STEADY_MISMATCH, 160))
+    state[out + 2] = int(
+        _compare(int(_mismatch(state, _PREVIOUS, _QRS, _T)), _MIDDLE_MISMATCH, 160)
+    )
     state[out + 3] = int(_compare(state[_BEAT + _SIZE], state[normal + _SIZE], 192))
     state[out + 4] = int(_compare(state[_BEAT + _WIDTH], state[normal + _WIDTH], 256))
-    state[out + 5] = int(_compare(state[_BEAT + _WIDTH], 144, 256))
+    state[out + 5] = int(_compare(state[_BEAT + _WIDTH], _MIDDLE_WIDTH, 256))
     state[out + 6] = int(_compare(state[_BEAT + _STEEPEST], state[normal + _STEEPEST], 256))
+    # Its template: how common, how early and how well known.
     state[out + 7] = int(_clip((state[own + _SHARE] >> 8) - 128))
     state[out + 8] = int(_clip((state[own + _TIMING] - state[normal + _TIMING]) >> 4))
     state[out + 9] = int(_compare(state[own + _COUNT], 4, 127))
+    # The T wave, the P wave and the noise.
     state[out + 10] = int(_clip((int(_mismatch(state, normal, _T, _P)) >> 4) - 128))
     state[out + 11] = int(_clip((state[_BEAT + _P_MISMATCH] >> 4) - 128))
     state[out + 12] = int(_clip((state[_STEADY + _P_MISMATCH] >> 4) - 128))
@@ -322,10 +345,10 @@ def _describe(state: ptr32) -> int:
     state[out + 14] = int(_compare(state[_BEAT + _P_SIZE], state[_STEADY + _P_SIZE], 127))
     state[out + 15] = state[_NOISE]
 
-    _blend(state, own, 3)
+    _blend(state, own, _TEMPLATE_SHIFT)
     _blend(state, _PREVIOUS, 0)
     if own == normal and state[_OUT + 1] > _ON_TIME:
-        _blend(state, _STEADY, 4)
+        _blend(state, _STEADY, _STEADY_SHIFT)
     return 0
 
 

@@ -23,8 +23,17 @@ _QUEUE = const(15)
 _SIZE = const(39)
 _HEIGHT = const(1)
 
+# A smaller peak of the energy is rounding noise. Higher loses the beats of a very small ECG.
 _FLOOR = const(16)
+# Ages stop here, so that they fit a beat word.
 _OLDEST = const(16000)
+_LEARNING_S = const(2)
+# After this long without a beat the threshold is halved. Sooner takes noise in a pause.
+_SILENCE_S = const(5)
+# The threshold tends to this share of the beats. Higher loses small beats; lower admits T waves.
+_GAMMA_32NDS = const(5)
+# Each beat moves it this share of the way. Higher follows the gain sooner, and artefacts too.
+_ALPHA_256THS = const(13)
 _LATE = const(1 << 21)
 _PRESENT = const(1 << 29)
 
@@ -33,9 +42,9 @@ def energy_threshold_state(fs_hz: int, refractory: int, delay: int) -> ptr32:
     """Take the rate, and in samples the refractory time (200 ms) and the delay of `side`."""
     state = words(_SIZE)
     state[_REFRACTORY] = refractory
-    state[_SILENCE] = 5 * fs_hz
+    state[_SILENCE] = _SILENCE_S * fs_hz
     state[_DELAY] = delay
-    state[_LEARNING_LEFT] = 2 * fs_hz
+    state[_LEARNING_LEFT] = _LEARNING_S * fs_hz
     state[_LATE_FLAG] = _LATE
     state[_BEAT] = refractory
     state[_EDGE + _HEIGHT] = -1
@@ -51,8 +60,9 @@ def _judge_oldest(state: ptr32) -> int:
         state[_QUEUE + k] = state[_QUEUE + 2 + k]
     interval = state[_BEAT] - age
     if interval >= state[_REFRACTORY] and height > state[_THRESHOLD]:
-        # Move 13/256 of the way to 5/32 of the peak.
-        state[_THRESHOLD] += (((height >> 3) * 5 >> 2) - state[_THRESHOLD] >> 2) * 13 >> 6
+        state[_THRESHOLD] += (
+            ((height >> 3) * _GAMMA_32NDS >> 2) - state[_THRESHOLD] >> 2
+        ) * _ALPHA_256THS >> 6
         state[_BEAT] = age
         return _PRESENT + state[_LATE_FLAG] + (age + state[_DELAY] << 6)
     if interval > state[_SILENCE]:
@@ -100,7 +110,7 @@ def energy_threshold(state: ptr32, block: ptr32, side: ptr32, count: int) -> int
         block[i] = 0
         if state[_LEARNING_LEFT] > 0:
             state[_LEARNING_LEFT] -= 1
-            share = (energy >> 3) * 5 >> 2
+            share = (energy >> 3) * _GAMMA_32NDS >> 2
             if share > state[_THRESHOLD]:
                 state[_THRESHOLD] = share
         elif state[_QUEUED] > 0:

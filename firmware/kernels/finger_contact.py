@@ -9,6 +9,8 @@ _PRESENT = const(1 << 29)
 _FINGER = const(1)
 _IR_CLIPPED = const(2)
 _RED_CLIPPED = const(4)
+# Longer than any beat, so that a pulse that touches the rail each time gives one report.
+_CLIPPED_FOR_S = const(2)
 
 _RATE = const(0)
 _DARK = const(1)
@@ -32,17 +34,17 @@ def finger_contact_state(fs_hz: int, dark: int, clipped: int) -> ptr32:
 def finger_contact(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
     """Give a contact word for the first sample and each change, else 0. `side` is the red lane.
 
-    Input: 0 to 2**18 - 1, which is only compared. Delay: none for bad news. A finger is back
-    0.5 s after the last dark sample, and clipping is over 2 s after the last clipped one, so
-    that a pulse that touches the rail gives one report.
+    Input: 0 to 2**18 - 1, which is only compared. Delay: darkness and clipping are reported at
+    once. A finger is back 0.5 s after the last dark sample, and clipping is over 2 s after the
+    last clipped one.
     """
     for i in range(count):
         if block[i] < state[_DARK]:
             state[_DARK_LEFT] = state[_RATE] >> 1
         if block[i] >= state[_CLIPPED]:
-            state[_IR_LEFT] = state[_RATE] * 2
+            state[_IR_LEFT] = state[_RATE] * _CLIPPED_FOR_S
         if side[i] >= state[_CLIPPED]:
-            state[_RED_LEFT] = state[_RATE] * 2
+            state[_RED_LEFT] = state[_RATE] * _CLIPPED_FOR_S
         word = _PRESENT
         if state[_DARK_LEFT]:
             state[_DARK_LEFT] -= 1

@@ -6,11 +6,15 @@ from micropython import const
 from ..viper import ptr32, words
 
 _PRESENT = const(1 << 29)
+# 4/16, 9/16 and 13/16 of full scale. A narrower band changes the current more often; a wider one
+# risks a weak or a clipped pulse.
 _LOW = const(65536)
 _TARGET = const(147456)
 _HIGH = const(212992)
+# Factors are in sixteenths. A larger step settles sooner, and overshoots more in ambient light.
 _KEEP = const(16)
 _LARGEST_FACTOR = const(64)
+# In half seconds, between requests that go unmet.
 _LONGEST_WAIT = const(32)
 
 # What the light needs, as flags.

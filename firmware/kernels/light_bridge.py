@@ -7,6 +7,10 @@ from ..viper import ptr32, words
 
 _MIDDLE = const(1 << 17)
 _TOP = const((1 << 25) - 1)
+# A step of 1/128 just after a change of current is that change. Lower would cut real upstrokes.
+_JUMP = const(1 << 18)
+# The level leaks to mid-scale over at least this long. Shorter would distort a slow pulse.
+_LEAK_S = const(16)
 
 _HALF_SECOND = const(0)
 _DARK = const(1)
@@ -26,7 +30,7 @@ def light_bridge_state(fs_hz: int, dark: int, clipped: int) -> ptr32:
     state[_HALF_SECOND] = fs_hz // 2
     state[_DARK] = dark
     state[_CLIPPED] = state[_PREVIOUS] = clipped
-    while 1 << state[_LEAK_SHIFT] < 16 * fs_hz:
+    while 1 << state[_LEAK_SHIFT] < _LEAK_S * fs_hz:
         state[_LEAK_SHIFT] += 1
     return state
 
@@ -57,7 +61,7 @@ def light_bridge(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
             state[_DARK_LEFT] -= 1
         elif light < state[_CLIPPED] and previous < state[_CLIPPED]:
             change = (light - previous) * ((1 << 26) // (light + previous))
-            if state[_WARNED_LEFT] and (change > 1 << 18 or change + (1 << 18) < 0):
+            if state[_WARNED_LEFT] and (change > _JUMP or change + _JUMP < 0):
                 jumped = 1
                 change = 0
                 level -= state[_CHANGE]

@@ -10,7 +10,9 @@ _LATE = const(1 << 21)
 _PRESENT = const(1 << 29)
 _DEPTH_SHIFT = const(12)
 _RATIO_MASK = const(0xFFF)
+# More beats in a reading steady it, and make a clean run of them rarer.
 _BEATS = const(4)
+# In 1/1024. A beat whose R is further from the first one's is motion, and starts a new run.
 _WIDEST_SPREAD = const(200)
 
 _STRIDE = const(0)

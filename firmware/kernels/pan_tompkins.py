@@ -39,8 +39,22 @@ _AMPLITUDE = const(2)
 _SLOPE = const(3)
 _RECORD = const(4)
 
+# A smaller peak of the energy is rounding noise. Higher loses the beats of a very small ECG.
 _FLOOR = const(16)
+# Ages stop here, so that they fit a beat word.
 _OLDEST = const(16000)
+# After this long without a beat the signal level is halved. Sooner takes noise in a pause.
+_SILENCE_S = const(5)
+# The paper's numbers. Intervals within these shares of their mean are regular.
+_LEARNING_S = const(2)
+_REGULAR_FROM_PERCENT = const(92)
+_REGULAR_TO_PERCENT = const(116)
+_SEARCH_BACK_PERCENT = const(166)
+# A level moves 1/8 of the way to each peak, or 1/4 to one that search-back found.
+_LEVEL_SHIFT = const(3)
+_SEARCH_BACK_SHIFT = const(2)
+# The threshold lies a quarter of the way from the noise level to the signal level.
+_THRESHOLD_SHIFT = const(2)
 _LATE = const(1 << 21)
 _PRESENT = const(1 << 29)
 
@@ -54,11 +68,11 @@ def pan_tompkins_state(fs_hz: int, refractory: int, t_wave: int, delay: int) -> 
     state = words(_SIZE)
     state[_REFRACTORY] = refractory
     state[_T_WAVE] = t_wave
-    state[_SILENCE] = 5 * fs_hz
+    state[_SILENCE] = _SILENCE_S * fs_hz
     state[_DELAY] = delay
-    state[_LEARNING] = 2 * fs_hz
+    state[_LEARNING] = _LEARNING_S * fs_hz
     state[_LATE_FLAG] = _LATE
-    state[_MISSED_AFTER] = 166 * fs_hz // 100
+    state[_MISSED_AFTER] = _SEARCH_BACK_PERCENT * fs_hz // 100
     state[_BEAT] = refractory
     state[_EDGE + _AMPLITUDE] = -1
     return state
@@ -100,16 +114,22 @@ def _add_interval(state: ptr32, interval: int) -> int:
     total = int(_sum_of_eight(state, _RECENT))
     state[_IRREGULAR] = 0
     for k in range(8):
-        if 800 * state[_RECENT + k] < 92 * total or 800 * state[_RECENT + k] > 116 * total:
+        if (
+            800 * state[_RECENT + k] < _REGULAR_FROM_PERCENT * total
+            or 800 * state[_RECENT + k] > _REGULAR_TO_PERCENT * total
+        ):
             state[_IRREGULAR] = 1
     total = int(_sum_of_eight(state, _USUAL))
     if state[_IRREGULAR] == 0:
         _copy(state, _USUAL, _RECENT, 8)
-    elif 800 * interval >= 92 * total and 800 * interval <= 116 * total:
+    elif (
+        800 * interval >= _REGULAR_FROM_PERCENT * total
+        and 800 * interval <= _REGULAR_TO_PERCENT * total
+    ):
         _copy(state, _USUAL, _USUAL + 1, 7)
         state[_USUAL + 7] = interval
     total = int(_sum_of_eight(state, _USUAL))
-    state[_MISSED_AFTER] = 166 * total // 800
+    state[_MISSED_AFTER] = _SEARCH_BACK_PERCENT * total // 800
     return 0
 
 
@@ -131,7 +151,7 @@ def _accept(state: ptr32, peak: int, weight_shift: int) -> int:
 def _passes(state: ptr32, halvings: int) -> int:
     """Say whether the oldest peak is above both first thresholds, halved so many times."""
     for k in range(2):
-        threshold = state[_NOISE + k] + (state[_SIGNAL + k] - state[_NOISE + k] >> 2)
+        threshold = state[_NOISE + k] + (state[_SIGNAL + k] - state[_NOISE + k] >> _THRESHOLD_SHIFT)
         if state[_QUEUE + _ENERGY + k] <= threshold >> halvings:
             return 0
     return 1
@@ -144,13 +164,13 @@ def _judge_oldest(state: ptr32) -> int:
         return 0
     if interval >= state[_T_WAVE] or 2 * state[_QUEUE + _SLOPE] >= state[_BEAT + _SLOPE]:
         if int(_passes(state, state[_IRREGULAR])) == 1:
-            word = int(_accept(state, _QUEUE, 3))
+            word = int(_accept(state, _QUEUE, _LEVEL_SHIFT))
             return word + state[_LATE_FLAG]
         lead = state[_QUEUE + _ENERGY] - state[_RESERVE + _ENERGY]
         if lead > 0 and int(_passes(state, state[_IRREGULAR] + 1)) == 1:
             _copy(state, _RESERVE, _QUEUE, _RECORD)
     for k in range(2):
-        state[_NOISE + k] += state[_QUEUE + _ENERGY + k] - state[_NOISE + k] >> 3
+        state[_NOISE + k] += state[_QUEUE + _ENERGY + k] - state[_NOISE + k] >> _LEVEL_SHIFT
         if interval > state[_SILENCE]:
             state[_SIGNAL + k] >>= 1
     return 0
@@ -213,5 +233,5 @@ def pan_tompkins(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
             state[_LATE_FLAG] = 0
             overdue = state[_BEAT] - state[_MISSED_AFTER] - state[_REFRACTORY]
             if overdue > 0 and state[_RESERVE + _ENERGY] > 0:
-                block[i] = int(_accept(state, _RESERVE, 2)) + _LATE
+                block[i] = int(_accept(state, _RESERVE, _SEARCH_BACK_SHIFT)) + _LATE
     return count

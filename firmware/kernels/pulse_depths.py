@@ -6,6 +6,7 @@ from micropython import const
 from ..viper import ptr32, words
 
 _DEPTH_SHIFT = const(12)
+# In 1/1024: an R of 2.55, the most that an oximetry word holds.
 _RATIO_LIMIT = const(2612)
 # In 1/65536: the depths that give a perfusion of 0.01 % to 20 %.
 _SHALLOWEST = const(7)
