@@ -1,6 +1,6 @@
-"""Wave limits against the cardiologists' on the LUDB, beside NeuroKit2's.
+"""Wave limits against the cardiologists' on the LUDB, beside NeuroKit2's, or on the QTDB.
 
-python benchmarks/delineation.py [--data FOLDER] [--half {report,tuning}] [--leads ii ...]
+python benchmarks/delineation.py [--data FOLDER] [--half {report,tuning}] [--leads ii ...] [--qtdb]
 
 In numeric order, the 1st, 3rd, 5th... record tuned the rules, and the others are reported.
 """
@@ -21,6 +21,7 @@ from recordings import DATA
 from dicrotic.apps.cli.output import print_table
 from dicrotic.arrays import Floats
 from dicrotic.delineation import delineate
+from dicrotic.files.annotations import BEAT_SYMBOLS
 from dicrotic.scoring import match_beats
 
 WAVES = {"P": "p", "QRS": "N", "T": "t"}
@@ -37,19 +38,32 @@ class Lead:
     marks: Marks
 
 
+def read_marks(header: Path, annotator: str) -> Marks:
+    labels = wfdb.rdann(str(header.with_suffix("")), annotator)
+    symbols, times_s = np.array([*labels.symbol, ""]), labels.sample / labels.fs
+    symbols[np.isin(symbols, BEAT_SYMBOLS)] = "N"
+    marks = {}
+    for wave, symbol in WAVES.items():
+        peaks = np.flatnonzero(symbols == symbol)
+        marks[wave, "onset"] = times_s[peaks[symbols[peaks - 1] == "("] - 1]
+        marks[wave, "peak"] = times_s[peaks]
+        marks[wave, "end"] = times_s[peaks[symbols[peaks + 1] == ")"] + 1]
+    return marks
+
+
 def read_leads(header: Path, names: list[str] | None) -> Iterator[Lead]:
     record = wfdb.rdrecord(str(header.with_suffix("")))
     for name in names or record.sig_name:
-        labels = wfdb.rdann(str(header.with_suffix("")), name)
-        symbols, times_s = np.array([*labels.symbol, ""]), labels.sample / record.fs
-        marks = {}
-        for wave, symbol in WAVES.items():
-            peaks = np.flatnonzero(symbols == symbol)
-            marks[wave, "onset"] = times_s[peaks[symbols[peaks - 1] == "("] - 1]
-            marks[wave, "peak"] = times_s[peaks]
-            marks[wave, "end"] = times_s[peaks[symbols[peaks + 1] == ")"] + 1]
+        marks = read_marks(header, name)
         if len(marks["QRS", "peak"]):
             yield Lead(record.p_signal[:, record.sig_name.index(name)], record.fs, marks)
+
+
+def read_qtdb(header: Path) -> list[Lead]:
+    """Give both leads. The cardiologists marked chosen beats once, looking at the two together."""
+    record = wfdb.rdrecord(str(header.with_suffix("")))
+    marks = read_marks(header, "q1c")
+    return [Lead(samples, record.fs, marks) for samples in record.p_signal.T]
 
 
 def ours(lead: Lead, own_beats: bool = False) -> Marks:
@@ -104,12 +118,29 @@ def absent_p_percent(leads: list[Lead], found: list[Marks]) -> float:
     return 100 * float(np.mean(agreed))
 
 
+def qtdb_study(folder: Path) -> None:
+    """Use our own beats, since only some are marked. No lead is chosen by its errors."""
+    pairs = [read_qtdb(header) for header in sorted(folder.glob("*.hea"))]
+    columns = []
+    for leads in map(list, zip(*pairs, strict=True)):
+        found = [ours(lead, own_beats=True) for lead in leads]
+        columns.append([figures(point, leads, found) for point in POINTS])
+    counts = [sum(len(first.marks[point]) for first, _ in pairs) for point in POINTS]
+    rows = zip(map(" ".join, POINTS), counts, *columns, strict=True)
+    title = f"QTDB, {len(pairs)} records: sensitivity, error mean ± SD in ms"
+    print_table(rows, ("", "Marks", "First lead", "Second lead"), title)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
     parser.add_argument("--half", choices=("report", "tuning"), default="report")
     parser.add_argument("--leads", nargs="+", help="all twelve by default")
+    parser.add_argument("--qtdb", action="store_true", help="score the QT Database instead")
     options = parser.parse_args()
+    if options.qtdb:
+        qtdb_study(options.data / "qtdb")
+        return
     headers = sorted(options.data.glob("ludb/*.hea"), key=lambda header: int(header.stem))
     half = headers[options.half == "report" :: 2]
     leads = [lead for header in half for lead in read_leads(header, options.leads)]
