@@ -54,7 +54,7 @@ def read_labels(
     default that of the `lead`, as in LUDB, or else atr, qrs or ecg.
     """
     path = Path(path)
-    if _is_capnobase(path):
+    if is_capnobase(path):
         return _read_capnobase(path, signal)
     record = path.with_suffix("") if path.suffix.lower() in (".hea", ".dat", ".mat") else path
     choices = [annotator.lstrip(".")] if annotator else list(_USUAL_ANNOTATORS)
@@ -70,7 +70,7 @@ def read_labels(
     )
 
 
-def _is_capnobase(path: Path) -> bool:
+def is_capnobase(path: Path) -> bool:
     """Tell a CapnoBase case from the `.mat` signal file of a WFDB record."""
     return path.suffix.lower() == ".mat" and not path.with_suffix(".hea").exists()
 

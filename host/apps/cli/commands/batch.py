@@ -18,6 +18,7 @@ from ..options import (
     SignalOption,
 )
 from ..output import print_json, progress_bar, say, warn
+from ..unused_flags import warn_unused
 from .analyze import (
     CleanOption,
     EndOption,
@@ -109,6 +110,9 @@ def batch(
     from ...batch.folder_run import run_batch
 
     _refuse_flags_of_other_jobs(context, job_name)
+    warn_unused(
+        {"--skip-s": skip_s}, ec57 and skip_s < EC57_SKIP_S, "with --ec57, which skips more"
+    )
     jobs.check_detector(detector, signal)
     if fs_hz is not None:
         check_rate("--fs", fs_hz)

@@ -20,6 +20,7 @@ from ..options import (
 )
 from ..output import print_json, say, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....classification import Classification
@@ -53,6 +54,7 @@ def classify(
 
     check_one_format(as_json, as_csv)
     check_html(html, force)
+    warn_unused({"--force": force}, not (annotations or html), "without --annotations or --html")
     if annotations:
         saving.check_annotation_path(annotations, force)
     if annotations and html and annotations.resolve() == html.resolve():

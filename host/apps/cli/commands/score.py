@@ -15,6 +15,7 @@ from ..options import (
     SignalOption,
 )
 from ..output import print_json, progress_bar, warn
+from ..unused_flags import warn_unused
 
 
 def score(
@@ -43,8 +44,13 @@ def score(
     """Score a detector against labelled beats, record by record and gross."""
     from ....classification.labelling import load_network, notice
     from ....record_scoring import EC57_SKIP_S, Rules, score_path
+    from ....scoring.labels import is_capnobase
     from ..score_tables import scores_as_mapping, show_scores
 
+    warn_unused(
+        {"--skip-s": skip_s}, ec57 and skip_s < EC57_SKIP_S, "with --ec57, which skips more"
+    )
+    warn_unused({"--annotator": annotator}, is_capnobase(path), "on a CapnoBase case")
     rules = Rules(
         detector=detector,
         engine=engine,
