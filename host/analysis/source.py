@@ -20,6 +20,8 @@ from .options import Options
 _NOT_ECTOPIC = tuple("NLRBQ?")
 # Where the lowest and the highest tenth of an arterial pressure lie, in mmHg.
 _PLAUSIBLE_MMHG = ((15, 150), (50, 260))
+# An ECG with trusted beats for less of the time than this gives way to a PPG.
+_FAILED_ECG_SHARE = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +69,8 @@ class Source:
             self.recording, channel = pick_channel(recording, options.channel, options.signal)
             self.main = self._detected(channel, options.detector)
             self._tracks[channel.signal] = self.main
+            if not (options.channel or options.signal) and options.detector == "default":
+                self._prefer_a_working_ppg()
         else:
             self.recording = recording
             self.main = self._listed(recording)
@@ -113,6 +117,23 @@ class Source:
             return self.waveforms("", signal)[0]
         except InputError:
             return None
+
+    def _prefer_a_working_ppg(self) -> None:
+        """Let the pulse give the beats where the ECG, which is otherwise the finer, has failed."""
+        ecg = self._tracks.get("ecg")
+        if not isinstance(ecg, Waveform):
+            return
+        believable_s = np.nansum(ecg.cleaned.believable_s)
+        if believable_s > _FAILED_ECG_SHARE * (ecg.cleaned.end_s - ecg.cleaned.start_s):
+            return
+        ppg = self.usable("ppg")
+        if ppg and np.nansum(ppg.cleaned.intervals_s) > 2 * believable_s:
+            note = (
+                f"{ecg.channel.name} has few usable beats, so rate and HRV come from "
+                f"{ppg.channel.name}; --signal ecg keeps to the ECG."
+            )
+            self.main = ppg
+            self.recording = replace(self.recording, notes=(*self.recording.notes, note))
 
     def _with_unit(self, channel: Channel) -> Channel:
         """Take an unlabelled pressure to be in mmHg if its values fit, and say so."""

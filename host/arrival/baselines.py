@@ -10,6 +10,10 @@ _TEMPLATE_BEATS = 30
 _LONGEST_LAG_BEATS = 2
 # A lag one beat longer must give a rise this much steeper: in a steady rhythm the two are alike.
 _LATER_PENALTY = 0.05
+# The foot is the lowest point within a few samples of where the slope passes this share of its
+# steepest. Further back, behind a recorder's high-pass filter, the lowest point can be the notch.
+_LEVEL_SHARE = 0.1
+_FOOT_REACH = 4
 
 
 def _crest(curve: Floats, start: float, end: float) -> float:
@@ -53,22 +57,26 @@ def crests_near(curve: Floats, r_peaks: Floats, lag: float) -> Floats:
 def diastole_template(pulse: Floats, r_peaks: Floats, lag: float) -> Floats | None:
     """Average the early beats around their feet, out to the steepest point on either side."""
     early = r_peaks[: _TEMPLATE_BEATS + 1]
-    steepest, trough = crests_near(np.gradient(pulse), early, lag), -pulse
-    reaches = np.diff(early) / 2
-    feet = np.array(
-        [
-            np.nan if np.isnan(at) else _crest(trough, at - reach, at)
-            for at, reach in zip(steepest, reaches, strict=True)
-        ]
-    )
-    if np.isnan(feet).all():
+    slope, trough = np.gradient(pulse), -pulse
+    steepest = crests_near(slope, early, lag)
+    steepest = steepest[np.isfinite(steepest)]
+    if not len(steepest):
         return None
-    half = max(2, round(np.nanmedian(steepest - feet)))
+    reach = _rise_length(slope, steepest, np.median(np.diff(early)) / 2) + _FOOT_REACH
+    feet = np.array([_crest(trough, at - reach, at + 1) for at in steepest])
+    half = max(2, round(np.median(steepest - feet)))
     centres = np.round(feet[(feet >= half) & (feet < len(pulse) - half - 1)]).astype(np.intp)
     if not len(centres):
         return None
     template = pulse[centres[:, None] + np.arange(-half, half + 1)].mean(axis=0)
     return template - template.mean()
+
+
+def _rise_length(slope: Floats, steepest: Floats, longest: float) -> int:
+    """Count back from the steepest point to where the usual beat is nearly level."""
+    places = np.round(steepest).astype(np.intp)[:, None] - np.arange(1 + int(longest))
+    usual = np.median(slope.take(places, mode="clip"), axis=0)
+    return int(np.argmax(np.append(usual < _LEVEL_SHARE * usual[0], True)))
 
 
 def template_fit(pulse: Floats, template: Floats) -> Floats:

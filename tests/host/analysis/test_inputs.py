@@ -61,6 +61,16 @@ def test_three_seconds_of_light_give_a_rate_with_a_caution(start_s):
     assert result.hrv.caution in result.notes
 
 
+def test_the_pulse_gives_the_rate_where_the_ecg_has_failed():
+    noise = np.random.default_rng(0).normal(size=len(TIMES_S))
+    light = Channel("IR", Subject().reflectance(TIMES_S)[1], 250, signal="ppg")
+    both = Recording("both", (Channel("II", noise, 250, signal="ecg"), light))
+    result = dicrotic.analyze(both)
+    assert result.hrv.mean_hr_bpm == pytest.approx(72, abs=2)
+    assert any("come from IR" in note for note in result.notes)
+    assert dicrotic.analyze(both, signal="ecg").channel.name == "II"
+
+
 def test_an_irregular_rhythm_cautions_every_part():
     found = as_json(dicrotic.analyze(Recording("strap", rr_s=fibrillating(240)), window_s=120))
     for each in (found, found["windows"][0]):

@@ -61,6 +61,15 @@ def test_the_default_finds_a_constant_delay_and_invents_no_variability(rate_bpm,
     assert found.known.std() < 3
 
 
+def test_the_foot_is_not_the_lowest_point_of_a_diastole_that_rises():
+    since_r_s = (np.arange(57 * 250) / 250 - R_PEAKS_S[0]) % 0.8
+    shape = ([0.25, 0.31, 0.33, 0.4, 0.7], [0, 0.4, 0.7, 1, -0.1])
+    found = arrival_times(
+        R_PEAKS_S, np.interp(since_r_s, *shape, period=0.8), 250, pulse_down=False
+    )
+    assert found.median == pytest.approx(250, abs=40)
+
+
 def test_gaps_flat_lines_and_doubtful_beats_are_left_out():
     pulse = cosine(0.3)
     pulse[3000:3300], pulse[7000:7600] = np.nan, 1.0

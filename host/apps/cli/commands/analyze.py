@@ -26,6 +26,7 @@ from ..options import (
 )
 from ..output import print_json, printable, progress_bar, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....analysis import Analysis
@@ -213,8 +214,7 @@ def analyze(
     if arrays and not as_json:
         raise InputError("--arrays adds to the JSON; add --json.")
     check_html(html, force)
-    if force and not html:
-        warn("--force has no effect without --html.")
+    warn_unused({"--force": force}, not html, "without --html")
     if (labels or svm) and as_csv and not html:
         warn("The CSV holds no research labels; use --json.")
     options = analysis.Options(

@@ -8,6 +8,7 @@ import typer
 
 from ..options import ForceOption, JsonOption, RateOption
 from ..output import print_json, print_table, say
+from ..unused_flags import warn_unused
 
 LIMITS = (
     "This is not a medical device, and the model is not clinically validated: "
@@ -34,6 +35,7 @@ def central(
     from ....pulse_wave import fit_central_model, save_central_model
     from ....pulse_wave.tables import read_pulse_pairs
 
+    warn_unused({"--force": force}, not output, "without --output")
     if output:
         check_writable(output, force)
     model = fit_central_model(read_pulse_pairs(pairs, fs_hz))

@@ -15,6 +15,7 @@ from ..options import (
 )
 from ..output import plain, print_json, progress_bar, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
+from ..unused_flags import warn_unused
 from .analyze import CleanOption, EndOption, StartOption
 
 _GROUP = "A folder of recordings, or a table with a row for each, as dicrotic batch writes."
@@ -43,8 +44,7 @@ def groups(
     from ...reports.sections.groups import sections
 
     check_html(html, force)
-    if force and not html:
-        warn("--force has no effect without --html.")
+    warn_unused({"--force": force}, not html, "without --html")
     options = Options(
         channel=channel, signal=signal, detector=detector, start_s=start_s, end_s=end_s, clean=clean
     )
