@@ -74,8 +74,8 @@ def verify(
                 return run.verdict(target, "machine code")
             run.on_bench(profile, power, faults)
             if stress:
-                run.exercise_drivers(profile, boot)
                 run.stress_anew(lambda: power(()))
+                run.exercise_drivers(profile, boot)
             return run.verdict(target, "bytecode" if target == "micropython" else "machine code")
         if faults or firmware or subject:
             raise InputError(

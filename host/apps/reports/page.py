@@ -43,7 +43,7 @@ class Step(NamedTuple):
     """One stage of a chain, and what its check found."""
 
     name: str
-    state: Literal["equal", "differs", "unproved"]
+    state: Literal["equal", "differs", "unchecked"]
 
 
 @dataclass(frozen=True)

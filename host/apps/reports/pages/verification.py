@@ -72,7 +72,7 @@ def _steps_to(mismatch: Mismatch, names: Sequence[str]) -> list[Step]:
     return [
         *(Step(name, "equal") for name in names[:at]),
         Step(mismatch.stage, "differs"),
-        *(Step(name, "unproved") for name in names[at + 1 :]),
+        *(Step(name, "unchecked") for name in names[at + 1 :]),
     ]
 
 

@@ -8,23 +8,15 @@ import pytest
 from dicrotic import boards
 from dicrotic.engines import run_fixed
 from dicrotic.firmware.chains import LANES, chain_for
-from dicrotic.firmware.chains.stage import Stage
-from dicrotic.hw_sim.targets import interpreter
 from dicrotic.toolchain.avr.stages import PlannedStage, plan_chains
 from dicrotic.toolchain.golden import golden_lanes
 from dicrotic.toolchain.setups import channel_setups
 from dicrotic.toolchain.sources import firmware_folder
 from support.avr import needs_gcc, run_translated
+from support.chains import BUILDING_BLOCKS, building_block_state
 
 FIRMWARE = firmware_folder()
 FEATURES = {"ecg": ("hrv", "classes"), "ppg": ("contact", "led", "oximetry", "hrv")}
-LOW_PASS = (970_000, 1_940_000, 970_000, -489_000_000, 224_500_000)
-BUILDING_BLOCKS = [
-    Stage("level", "dc_removal", (6,)),
-    Stage("fir", "fir", (4, 3, -7, 24, -7, 3)),
-    Stage("biquad", "biquad", LOW_PASS),
-    Stage("sum", "moving_sum", (300, 3)),
-]
 
 
 def every_setup():
@@ -75,10 +67,8 @@ def test_a_chain_in_c_equals_the_mirror(tmp_path, setup):
 def test_the_building_blocks_in_c_equal_their_mirrors(tmp_path):
     planned, source = [], "ecg"
     for stage in BUILDING_BLOCKS:
-        code = f"from firmware.kernels.{stage.kernel} import *\n"
-        code += f"print(*{stage.kernel}_state(*{stage.params}))"
-        state = map(int, interpreter.run(code, interpreter.package_sources(FIRMWARE)).split())
-        planned.append(PlannedStage(stage.name, stage.kernel, source, "", 1, 0, list(state)))
+        state = building_block_state(stage)
+        planned.append(PlannedStage(stage.name, stage.kernel, source, "", 1, 0, state, []))
         source = stage.name
     lanes = rough_lanes({"signal": "ecg", "fs_hz": 250})
     translated = run_translated(tmp_path, FIRMWARE, "ecg", planned, lanes)
