@@ -27,7 +27,9 @@ class Choice:
 
 def list_choices(settings: Settings) -> list[Choice]:
     """List the simulator, the command line's source and this computer's serial ports."""
-    choices = [Choice(SIMULATOR, "Simulated board", partial(open_simulator, settings))]
+    # An image belongs to the target that the command line named with it.
+    plain = replace(settings, image=None) if settings.source else settings
+    choices = [Choice(SIMULATOR, "Simulated board", partial(open_simulator, plain))]
     if source := settings.source:
         label = Path(source).name if Path(source).is_file() else source
         choices.append(Choice(GIVEN, label, partial(open_given, settings)))

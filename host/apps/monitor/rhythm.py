@@ -28,6 +28,13 @@ class Beat(NamedTuple):
     good: bool
 
 
+class Rate(NamedTuple):
+    """A heart rate, and the number of intervals behind it."""
+
+    bpm: float
+    intervals: int
+
+
 class Rhythm:
     """Takes no interval across an unusable stretch, a gap, a restart or a change of detector."""
 
@@ -67,7 +74,7 @@ class Rhythm:
         beats = self._recent(now_s)
         return beats.times_s[beats.good & beats.usable]
 
-    def rate_bpm(self, now_s: float) -> float | None:
+    def rate(self, now_s: float) -> Rate | None:
         """Give the mean rate over the last few good beats, or else the median of doubtful ones."""
         if self.state != "usable":
             return None
@@ -79,7 +86,8 @@ class Rhythm:
             (known, _FEWEST_DOUBTFUL, np.median),
         ):
             if chosen.sum() >= fewest and beats.times_s[1:][chosen][-1] > now_s - _STALE_S:
-                return 60 / float(average(beats.intervals_s[chosen][-_RATE_INTERVALS:]))
+                intervals_s = beats.intervals_s[chosen][-_RATE_INTERVALS:]
+                return Rate(60 / float(average(intervals_s)), len(intervals_s))
         return None
 
     def quality(self, now_s: float) -> str:

@@ -100,8 +100,10 @@ class View:
     def _figures(self, channel: LiveChannel, now_s: float) -> dict[str, Any]:
         gaps, lost_s = channel.tally.losses(self.first_s, now_s)
         silent = channel.tally.is_silent(self.first_s, now_s)
+        rate = None if silent else channel.rhythm.rate(now_s)
         return {
-            "heart_rate_bpm": None if silent else channel.rhythm.rate_bpm(now_s),
+            "heart_rate_bpm": rate.bpm if rate else None,
+            "rate_intervals": rate.intervals if rate else 0,
             "state": None if silent else channel.rhythm.state,
             "quality": "no data" if silent else channel.quality(now_s),
             "gaps": gaps,

@@ -2,6 +2,7 @@
 
 import { MISSING, byId, figure, make, onChange, setTone, write, writeOrHide } from "./dom.js";
 
+const STEADY_INTERVALS = 4;
 const QUALITY_TONES = { good: "good", fair: "warn" };
 const REMEDIES = {
   noisy: "Hold still.",
@@ -46,9 +47,11 @@ export function vitals(about) {
 
 function showRate(channels, signal) {
   const channel = channels[signal];
-  const tone = !channel ? "muted" : channel.quality === "good" ? "" : "warn";
+  const rough = channel?.rate_intervals < STEADY_INTERVALS;
+  const tone = !channel ? "muted" : channel.quality === "good" && !rough ? "" : "warn";
+  const caution = rough ? `; only ${channel.rate_intervals} intervals` : "";
   write(byId("rate"), figure(channel?.heart_rate_bpm), tone);
-  write(byId("rate-note"), signal ? `From the ${signal.toUpperCase()}` : "No reading");
+  write(byId("rate-note"), signal ? `From the ${signal.toUpperCase()}${caution}` : "No reading");
 }
 
 function showArrival(arrival) {

@@ -86,6 +86,13 @@ def test_it_shows_the_board_and_obeys_its_controls(visit, tmp_path):
         assert state["detectors"]["ecg"]["chosen"] == "pan-tompkins"
         assert state["bench"]["subject"] == {"heart_rate_bpm": 125, "noise": 2}
 
+        inject(page, "lead-off", 12)
+        with served.held(lambda state: state["figures"]["channels"]["ecg"]["state"] == "lead-off"):
+            expect(page.locator("#quality-ecg")).to_have_text("lead-off")
+            expect(page.locator("#quality-advice")).to_have_text("Check the electrodes.")
+            expect(page.locator("#rate-note")).to_contain_text("From the PPG")
+        expect(page.locator("#arrival")).to_contain_text("ms, R peak to systolic peak")
+
         inject(page, "pull-cable", 10)
         with served.held(lambda state: state["status"] == "silent"):
             expect(page.locator("#problem")).to_contain_text("Check the cable")
@@ -131,6 +138,10 @@ def test_a_measurement_by_keyboard_gives_a_score_and_a_spoilt_one_advice(visit, 
         served.command("fault", name="motion", seconds=120)
         expect(page.get_by_text("No score. Hold still and try again.")).to_be_visible()
         expect(page.locator("#stress")).to_be_hidden()
+
+        button(page, f"Open {next(tmp_path.glob('*.measurement.json')).name}").click()
+        expect(page.locator("#stress-score")).to_have_text(str(int(stress["percent"])))
+        expect(page.locator("#stress")).to_be_visible()
 
 
 def test_files_are_saved_opened_exported_and_deleted_only_when_confirmed(visit, tmp_path):

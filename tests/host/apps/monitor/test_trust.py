@@ -52,6 +52,13 @@ def test_lead_off_is_named_and_the_pulse_gives_the_rate(on_board, tmp_path):
     assert (stretch["start_s"], stretch["end_s"]) == pytest.approx((7, 13), abs=0.6)
 
 
+def test_the_first_rate_says_how_few_intervals_it_has(tmp_path):
+    with feeding(tmp_path) as feed:
+        seen = [figures["channels"]["ecg"] for figures in watch(feed, 9) if figures]
+    counts = [ecg["rate_intervals"] for ecg in seen if ecg["heart_rate_bpm"]]
+    assert counts[0] < 4 and counts[-1] == 8
+
+
 def test_motion_gives_q_and_no_durations(tmp_path):
     with feeding(tmp_path, board=pico(True)) as feed:
         calm_ms = run(feed, 10)["figures"]["durations_ms"]["qtc"]
