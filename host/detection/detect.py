@@ -21,7 +21,8 @@ from .runs import FixedRun, FloatRun, OfflineRun, ResampledRun, Run
 from .segments import Segmenter
 from .watch import dark_word
 
-_ENGINES: dict[str, Callable[[str, str, int, int], Run]] = {"fixed": FixedRun, "float": FloatRun}
+_ENGINES: dict[str, Callable[[str, str, int, int, int], Run]]
+_ENGINES = {"fixed": FixedRun, "float": FloatRun}
 
 
 def detect_beats(
@@ -80,7 +81,9 @@ def run_maker(change: RateChange, signal: str, detector: str, engine: str) -> Ca
     if detect := offline_detector(signal, detector):
         new_run = partial(OfflineRun, detect, signal, change.kernel_fs_hz, rate_hz)
     else:
-        new_run = partial(_ENGINES[engine], signal, module_name(signal, detector), rate_hz)
+        source_hz = round(change.fs_hz) if change.up > 1 else rate_hz
+        name = module_name(signal, detector)
+        new_run = partial(_ENGINES[engine], signal, name, rate_hz, source_hz)
     if change.needed:
         return lambda dark: ResampledRun(new_run(dark), signal, change)
     return new_run

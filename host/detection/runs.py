@@ -61,10 +61,14 @@ class Run(Protocol):
 
 @cached_per_project
 def _wiring(
-    signal: str, detector: str, rate_hz: int
+    signal: str, detector: str, rate_hz: int, source_hz: int
 ) -> tuple[list[Stage], tuple[str, ...], list[Route]]:
-    """Give a detector's stages, the lanes that they read, and their buffers."""
-    stages = chain_for({"signal": signal, "detector": detector, "fs_hz": rate_hz})
+    """Give a detector's stages, the lanes that they read, and their buffers.
+
+    `source_hz` is the rate that the host raised to `rate_hz`, or the same.
+    """
+    setup = {"signal": signal, "detector": detector, "fs_hz": rate_hz, "source_hz": source_hz}
+    stages = chain_for(setup)
     first, *others = LANES[signal]
     read = source_names(stages, LANES[signal]) + [stage.side for stage in stages]
     lanes = (first, *(name for name in others if name in read))
@@ -72,8 +76,8 @@ def _wiring(
 
 
 class _ChainRun:
-    def __init__(self, signal: str, detector: str, rate_hz: int, dark: int) -> None:
-        self.stages, self.lanes, self.routes = _wiring(signal, detector, rate_hz)
+    def __init__(self, signal: str, detector: str, rate_hz: int, source_hz: int, dark: int) -> None:
+        self.stages, self.lanes, self.routes = _wiring(signal, detector, rate_hz, source_hz)
         self.stride = self.routes[-1].stride
         self.rate_hz, self._flush_s = rate_hz, _FLUSH_S[signal]
         self.watch = StateWatch(signal, rate_hz, self.stride, dark)
@@ -101,8 +105,8 @@ class _ChainRun:
 class FixedRun(_ChainRun):
     """The integer kernels, in constant memory."""
 
-    def __init__(self, signal: str, detector: str, rate_hz: int, dark: int) -> None:
-        super().__init__(signal, detector, rate_hz, dark)
+    def __init__(self, signal: str, detector: str, rate_hz: int, source_hz: int, dark: int) -> None:
+        super().__init__(signal, detector, rate_hz, source_hz, dark)
         kernels = [create_mirror(stage.kernel, stage.params) for stage in self.stages]
         self._chain = TiledChain(kernels, self.routes, len(self.lanes), self.watch.kernel)
         self._length = self._last_word = 0

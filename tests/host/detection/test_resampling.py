@@ -26,6 +26,12 @@ def test_a_ppg_at_any_rate_gives_its_beats_on_its_own_clock(fs_hz):
     assert beats.notes
 
 
+@pytest.mark.parametrize("fs_hz", [10, 15, 24, 3200])
+def test_ten_minutes_of_resampled_white_noise_give_no_pulse(fs_hz):
+    noise = np.random.default_rng(fs_hz).normal(size=600 * fs_hz)
+    assert len(detect_beats(noise, fs_hz, "ppg")) == 0
+
+
 def test_a_rate_that_the_kernels_take_is_left_alone():
     channel = Channel("II", make_ecg(rhythm(72, 5))[0], 250, signal="ecg")
     assert for_kernels(channel) == (channel, ())
