@@ -15,8 +15,7 @@ typedef struct {
     digest_t digests[MOST_STAGES];
 } pipeline_t;
 
-sample_t samples[SHARED_SAMPLES];
-event_t events[MOST_EVENTS];
+workspace_t workspace;
 uint8_t event_count;
 bool tracing;
 
@@ -61,7 +60,6 @@ static void trace(uint8_t channel, uint8_t stage, int32_t output)
 static void take_output(uint8_t channel, uint8_t stage, uint8_t offset, int32_t output)
 {
     digest(&pipeline_of(channel)->digests[stage], output);
-    /* Only a quiet block, whose events are not sent, or a faulty kernel can fill the list. */
     if (output && chain_reports(channel, stage) && event_count < MOST_EVENTS) {
         events[event_count++] = (event_t){stage, offset, output};
     }
@@ -74,7 +72,8 @@ static void take_output(uint8_t channel, uint8_t stage, uint8_t offset, int32_t 
 static void run_stages(uint8_t channel, const block_t *block)
 {
     int32_t outputs[MOST_STAGES];
-    event_count = 0;
+    /* A full list takes no events, whose room a quiet block needs. */
+    event_count = block->flags & QUIET ? MOST_EVENTS : 0;
     for (uint8_t offset = 0; offset < block->count; offset++) {
         const sample_t *sample = samples + offset;
         uint16_t given = chain_step(channel, sample[0], sample[block->lane_gap], outputs);

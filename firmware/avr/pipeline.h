@@ -33,8 +33,18 @@ typedef struct {
 } event_t;
 
 /* Only one block is in hand at a time, so the channels share these. */
-extern sample_t samples[SHARED_SAMPLES];
-extern event_t events[MOST_EVENTS];
+typedef union {
+    struct {
+        sample_t block[BLOCK_SAMPLES * (HAS_PPG ? 2 : 1)];
+        event_t reported[MOST_EVENTS];
+    };
+    /* A quiet block is longer, and has no events. */
+    sample_t quiet_block[SHARED_SAMPLES];
+} workspace_t;
+
+extern workspace_t workspace;
+#define samples (workspace.quiet_block)
+#define events (workspace.reported)
 extern uint8_t event_count;
 extern bool tracing;
 

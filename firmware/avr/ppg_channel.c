@@ -32,7 +32,7 @@ void ppg_stop(void)
 }
 
 /* The overflow counter saturates, so size a gap by the clock. Do it often, as the clock wraps. */
-static void count_lost(void)
+static void count_lost(uint8_t delivered)
 {
     uint32_t now_us = clock_us();
     uint32_t until_us = settled_us;
@@ -43,7 +43,7 @@ static void count_lost(void)
     }
     settled_us = begun ? until_us : now_us;
     if (begun) {
-        pipeline_skip(PPG, lost ? lost : 1);
+        pipeline_skip(PPG, lost > delivered ? lost - delivered : 1);
     }
 }
 
@@ -71,7 +71,7 @@ static void connect(void)
     if (sensor.state == SENSOR_OK) {
         sensor_flush();
     }
-    count_lost();
+    count_lost(0);
     begun |= sensor.state == SENSOR_OK;
 }
 
@@ -91,8 +91,9 @@ static bool drain(bool bare)
         return false;
     }
     bool changed = false, overflowed = false;
-    do {
-        uint8_t count = BLOCK_SAMPLES < DEEPEST_FIFO && left > BLOCK_SAMPLES ? BLOCK_SAMPLES : left;
+    uint8_t count;
+    for (;;) {
+        count = BLOCK_SAMPLES < DEEPEST_FIFO && left > BLOCK_SAMPLES ? BLOCK_SAMPLES : left;
         if (!sensor_read(count)) {
             if (!twi_failed) {
                 connect();
@@ -106,17 +107,20 @@ static bool drain(bool bare)
         uint8_t room = part.depth - left;
         overflowed = clock_us() - looked_us >= (uint32_t)room * SHORTEST_PERIOD_US || overflowed;
         left -= count;
-        settled_us += (uint32_t)count * PPG_PERIOD_US;
         if (bare) {
             send_bare(count);
         } else {
             /* Only the last block ends at the look at the FIFO. */
             changed |= send_block(count, looked_us, !overflowed && !left);
         }
-    } while (BLOCK_SAMPLES < DEEPEST_FIFO && left);
+        if (BLOCK_SAMPLES >= DEEPEST_FIFO || !left) {
+            break;
+        }
+        settled_us += (uint32_t)BLOCK_SAMPLES * PPG_PERIOD_US;
+    }
     if (overflowed) {
         sensor_flush();
-        count_lost();
+        count_lost(count);
     } else {
         settled_us = looked_us;
     }

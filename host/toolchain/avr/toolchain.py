@@ -10,6 +10,7 @@ from ...errors import InputError
 SIZE_FLAGS = (
     *("-std=gnu99", "-Os", "-mcall-prologues", "-mstrict-X"),
     *("-fno-tree-loop-optimize", "-fno-tree-dominator-opts", "-fno-move-loop-invariants"),
+    "-fno-tree-sink",
 )
 _PATIENCE_S = 120
 
