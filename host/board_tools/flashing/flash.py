@@ -10,9 +10,10 @@ from ...errors import InputError
 from ...targets.serial_board import open_serial
 from ...targets.simulation import SIMULATED
 from ...toolchain.building import require_fit
+from ...toolchain.sources import SHIPPED_FIRMWARE
 from . import atmega, micropython
 from .recognition import recognise
-from .self_test import self_test
+from .self_test import machine_code_test, self_test
 from .trial_stream import TrialStream, trial_stream
 from .usb_ports import find_port
 
@@ -53,6 +54,13 @@ def flash(
         tell(f"Found a board for the {board.name} profile on {port}.")
     require_fit(board, firmware)
     port = port or find_port(board)
+    if emulated := machine_code_test(board, firmware):
+        emulated = f"In an emulator of its {board.facts.architecture} code: {emulated}"
+        if firmware == SHIPPED_FIRMWARE:
+            problem = f"{emulated} Nothing was installed; run pip install --upgrade mpy-cross."
+            return Flashed(board.name, port, 0, False, (), 0, False, problem)
+        # A user may mean to try an edit whose mirror is not written yet.
+        tell(emulated)
     if board.family == "avr":
         done = atmega.install(board, firmware, port, backups, tell)
         kept = (done.backup,) if done.backup else ()
@@ -63,7 +71,7 @@ def flash(
         )
     with closing(open_serial(port, board)) as opened:
         samples, problem = self_test(
-            opened, board, lambda done, total: progress(done, total, "self-test")
+            opened, board, lambda done, total: progress(done, total, "self-test"), firmware
         )
         progress(0, 1, "sensors")
         stream = None if problem else trial_stream(opened, board)

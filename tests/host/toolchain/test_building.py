@@ -10,7 +10,7 @@ from dicrotic.toolchain import mpy
 from dicrotic.toolchain.building import SPARE_HEAP_SHARE, build_firmware
 from dicrotic.toolchain.sources import firmware_folder
 from support.avr import needs_avr_gcc
-from support.firmware import plain_board
+from support.firmware import edited_firmware, plain_board
 
 MICROPYTHON_PROFILES = [n for n in boards.names() if boards.load(n).family == "micropython"]
 
@@ -58,6 +58,15 @@ def test_a_pin_that_the_board_needs_is_refused(name, table, changes, reason):
 def test_a_board_that_leaves_a_reserved_pin_free_may_use_it():
     board = replace(plain_board(), ecg=replace(plain_board().ecg, pin=29), free_pins=(29,))
     assert build_firmware(board, firmware_folder()).problem is None
+
+
+def test_an_edit_that_the_board_does_not_run_draws_a_warning(cli, tmp_path):
+    edited_firmware(tmp_path, "avr/twi.c", "RECOVERY_PULSES 9", "RECOVERY_PULSES 8")
+    copy = edited_firmware(tmp_path, "ppg_channel.py", "SILENCE_MS = 500", "SILENCE_MS = 400")
+    outcome = cli("build", "--board", "pico", "--firmware", copy, "--force")
+    assert outcome.status == 0
+    assert "avr/twi.c" in outcome.err and "ppg_channel.py" not in outcome.err
+    assert "--force has no effect" in outcome.err
 
 
 @needs_avr_gcc

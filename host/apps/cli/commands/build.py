@@ -9,6 +9,8 @@ import typer
 from ....errors import InputError
 from ..options import FirmwareOption, ForceOption, JsonOption
 from ..output import print_json, print_table, say, warn
+from ..unused_edits import warn_of_unused_edits
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....toolchain.building import Build
@@ -38,12 +40,15 @@ def build(
     from ....toolchain.sources import firmware_folder, load_board
 
     profile, folder = load_board(board), firmware_folder(firmware)
+    warn_unused({"--force": force}, not output and not library, "without -o or --library")
     check_pins(profile)
     if library:
         texts = arduino_library(profile, folder)
         _write_folder(library, {path: text.encode() for path, text in texts.items()}, force)
         warn(f"Wrote the C library to {library}.")
     result = build_firmware(profile, folder)
+    if firmware:
+        warn_of_unused_edits(profile, folder, firmware)
     if output and not result.problem:
         if isinstance(result.product, bytes):
             with atomic_path(output, force) as draft:

@@ -9,6 +9,7 @@ import typer
 from ....errors import InputError
 from ..options import BoardOption, FaultOption, ImageOption, JsonOption
 from ..output import print_json, print_table, say
+from ..unused_flags import warn_unused
 
 if TYPE_CHECKING:
     from ....board_tools.doctor.findings import Finding
@@ -39,7 +40,7 @@ def doctor(
 ) -> None:
     """Say in plain words what keeps the tools, a port, a board or its sensor from working."""
     from ....board_tools.doctor.computer import check_ports, check_tools
-    from ....targets.simulation import SIMULATED
+    from ....targets.simulation import SIMULATED, check_image
     from ....toolchain.sources import load_board
     from ....verification.target_run import run_length_s
 
@@ -51,6 +52,10 @@ def doctor(
         raise InputError(
             "--glow needs the port of a MicroPython board; for an ATmega, see docs/flashing.md."
         )
+    if port:
+        check_image(port, image)
+    warn_unused({"--seconds": seconds != _LISTENING_S}, not port, "without a PORT")
+    warn_unused({"--baud": baud}, simulated or not port, "without a real port")
     needed = [port] if port and simulated else [f"flash {profile.family}"] if profile else []
     findings = check_tools(needed, image)
     if not port:

@@ -7,6 +7,7 @@ import typer
 
 from ..options import FirmwareOption, JsonOption
 from ..output import print_json, progress_bar, say, warn
+from ..unused_edits import warn_of_unused_edits
 
 if TYPE_CHECKING:
     from ....board_tools.flashing.trial_stream import TrialStream
@@ -33,15 +34,17 @@ def flash(
     profile, folder = None if board is None else load_board(board), firmware_folder(firmware)
     with progress_bar("Flashing") as move:
         result = flashing.flash(profile, folder, port, backups, move, warn)
+    if firmware:
+        warn_of_unused_edits(profile or load_board(result.board), folder, firmware)
     if as_json:
         print_json(result)
-    else:
+    elif result.flash_bytes:
         for path in result.backups:
             say(f"Kept a copy of what was there: {path}")
         done = "now holds" if result.written else "already held"
         say(f"{result.port} {done} the {result.board} firmware ({result.flash_bytes} bytes).")
         if result.bit_exact:
-            say(f"Self-test passed: {result.samples} golden samples, bit-exact.", "bold green")
+            say(f"Self-test passed: {result.samples} stress samples, bit-exact.", "bold green")
         if result.stream and result.stream.samples:
             _show_stream(result.stream)
     if result.stream and result.stream.sensor_trouble:

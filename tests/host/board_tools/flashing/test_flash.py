@@ -147,6 +147,19 @@ def test_a_board_is_recognised(plugged, machine, architecture, name):
         assert recognise(port.url).name == name
 
 
+def test_nothing_is_installed_if_the_shipped_machine_code_is_wrong(
+    flash, plugged, disk, monkeypatch
+):
+    monkeypatch.setattr(
+        "dicrotic.board_tools.flashing.flash.machine_code_test", lambda *_: "fir differs."
+    )
+    with plugged() as port:
+        outcome = flash(port.url)
+    assert (outcome.status, outcome.json["written"]) == (1, False)
+    assert "fir differs" in outcome.err
+    assert files_of(disk) == {"main.py": USER_MAIN.encode()}
+
+
 def test_a_thumb_build_loads_older_machine_code_but_no_newer():
     pico, pico2 = (Found((1, 26, 0), "rp2", "", number << 10, 0) for number in (4, 7))
     assert (pico2.runs("armv6m"), pico.runs("armv7emsp")) == (True, False)
