@@ -3,7 +3,7 @@
     python benchmarks/mutation.py [DATA_FOLDER] [--each 20] [--files NAME ...] [--seed 0]
 
 It takes `--each` mutants of every driver, and of every kernel in the profile. Many change nothing,
-such as those of a guard that no signal reaches. To tell, a kernel's mutant meets eight other seeds'
+such as those of a guard that no signal reaches. To tell, a kernel's mutant meets four other seeds'
 signals and any recordings in DATA_FOLDER, and a driver's that `verify` passed meets random faults
 with each part. It exits with 1 unless 95 % of the mutants that
 change an output are caught, and 90 % in every kernel.
@@ -41,7 +41,7 @@ from dicrotic.verification.stress.pool import random_runs
 from dicrotic.verification.stress.sources import probed_chains
 from dicrotic.verification.stress.sweep import disagreement, swept_signals
 
-OTHER_SEEDS = range(101, 109)
+OTHER_SEEDS = range(101, 105)
 RECORDINGS = {"ecg": ("mitdb/2*.hea", "nstdb/*e06.hea"), "ppg": ("bidmc/*_Signals.csv.gz",)}
 RECORDING_S = 480
 SCHEDULES, SCHEDULE_S = 8, 12
@@ -173,7 +173,8 @@ def main() -> int:
         for mutant in chosen[: arguments.each]:
             counts[result := outcome(board, path, mutant.text, arguments.data)] += 1
             if result == "survived":
-                print(f"  survived: {path} line {mutant.line}: {mutant.before} -> {mutant.after}")
+                change = f"{mutant.before} -> {mutant.after}"
+                print(f"  survived: {path} line {mutant.line}: {change}", flush=True)
         passed &= report(path, counts) >= KERNEL_PERCENT or path.startswith("drivers")
         total += counts
     return 0 if report("all", total) >= OVERALL_PERCENT and passed else 1

@@ -76,6 +76,15 @@ def draw(random: np.random.Generator, last: Floats | None) -> Floats:
     return genes
 
 
+def settling(random: np.random.Generator) -> Floats:
+    """Draw 5 to 18 s of a calm scene, in a rhythm that may alternate from the start."""
+    genes = random.random(GENE_COUNT)
+    genes[: Gene.ALTERNATION] = 0.7 * _CALM[: Gene.ALTERNATION] + 0.3 * genes[: Gene.ALTERNATION]
+    genes[Gene.LENGTH] = _SHORT_SHARE + (1 - _SHORT_SHARE) * random.uniform(0, 0.5)
+    genes[Gene.ALTERNATION] **= 0.3
+    return genes
+
+
 def lengthened(genes: Floats) -> Floats:
     """Give the same scene for 5 s or more."""
     longer = genes.copy()

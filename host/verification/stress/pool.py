@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Words
 from ...toolchain.setups import Setup
-from .episodes import draw, episode, per_second, varied
+from .episodes import draw, episode, per_second, settling, varied
 from .probed_chain import NEVER, ProbedChain
 
 Branch = tuple[int, int]
@@ -28,7 +28,8 @@ def random_runs(setup: Setup, seed: int, episodes: int) -> list[list[Words]]:
         run: list[Words] = []
         genes = None
         for _ in range(_RUN_LENGTHS[len(runs) % len(_RUN_LENGTHS)]):
-            genes = draw(random, genes)
+            settles = genes is None and len(runs) % 3 == 0
+            genes = settling(random) if settles else draw(random, genes)
             run.append(episode(setup, genes, run[-1] if run else None))
         runs.append(run)
         episodes -= len(run)

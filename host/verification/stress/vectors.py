@@ -13,7 +13,7 @@ from .probed_chain import ProbedChain
 from .search import Search
 from .sweep import disagreement, swept_signals
 
-_POOL_EPISODES = {"ecg": 700, "ppg": 800, "timing": 500}
+_POOL_EPISODES = {"ecg": 700, "ppg": 1600, "timing": 700}
 # The search fills up to this, if the branches have not taken more. It sets the time on the link.
 _LEAST_SAMPLES = {"ecg": 16_000, "ppg": 10_000, "timing": 3_000}
 # A sweep goes over the pool once, and then over so many variations of it.

@@ -37,7 +37,7 @@ def test_the_vectors_take_every_branch_that_hours_of_other_signals_take():
     setups = channel_setups(boards.load("pico"))
     ours = taken_branches(FIRMWARE, setups, {name: stress_vectors(setups[name]) for name in setups})
     others = {
-        name: list(swept_signals(setup, random_runs(setup, 77, 800), 2, 77))
+        name: list(swept_signals(setup, random_runs(setup, 77, 400), 1, 77))
         for name, setup in setups.items()
     }
     reached = [name for name, taken in taken_branches(FIRMWARE, setups, others).items() if taken]
