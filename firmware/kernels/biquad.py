@@ -23,7 +23,10 @@ _REMAINDER1 = const(12)
 _REMAINDER2 = const(13)
 _SIZE = const(14)
 
-_HALF = const(1 << 27)
+# More bits place a low corner more exactly; with 28, a coefficient of 2 still fits a word.
+_FRACTION_BITS = const(28)
+_HALF = const(1 << (_FRACTION_BITS - 1))
+# The output saturates here. Any higher, and a partial sum could pass 2**30.
 _LIMIT = const((1 << 24) - 1)
 
 
@@ -32,8 +35,8 @@ def biquad_state(b0: int, b1: int, b2: int, a1: int, a2: int) -> ptr32:
     state = words(_SIZE)
     for i, weight in enumerate((b0, b1, b2, -a1, -a2)):
         state[_WEIGHTS + i] = weight
-    state[_FEEDBACK1] = (_HALF - a1) >> 28
-    state[_FEEDBACK2] = (_HALF - a2) >> 28
+    state[_FEEDBACK1] = (_HALF - a1) >> _FRACTION_BITS
+    state[_FEEDBACK2] = (_HALF - a2) >> _FRACTION_BITS
     return state
 
 
@@ -47,7 +50,7 @@ def biquad(state: ptr32, block: ptr32, count: int) -> int:
     """
     for i in range(count):
         state[_X0] = block[i]
-        # The partial sums, named by the bit at which each belongs.
+        # Each product is cut into four that fit a word. `atN` sums those worth 2**N each.
         at0 = state[_FEEDBACK1] * state[_REMAINDER1] + state[_FEEDBACK2] * state[_REMAINDER2]
         at12 = 0
         at14 = 0
@@ -61,6 +64,7 @@ def biquad(state: ptr32, block: ptr32, count: int) -> int:
             at12 += weight_low * value_high
             at14 += weight_high * value_low
             at26 += weight_high * value_high
+        # Carry upwards. What the shifts drop is this output's remainder.
         at12 += at0 >> 12
         at14 += at12 >> 2
         at26 += at14 >> 12

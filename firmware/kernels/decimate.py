@@ -5,6 +5,7 @@ from micropython import const
 
 from ..viper import ptr32, words
 
+# FIRST and SECOND hold the index at which each ring ends. ORIGIN is the first sample, or -1.
 _FIRST = const(0)
 _SECOND = const(1)
 _FACTOR = const(2)

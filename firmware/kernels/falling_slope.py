@@ -5,6 +5,9 @@ from micropython import const
 
 from ..viper import ptr32, words
 
+# No sum of light is negative, so this marks the start.
+_NO_SUM = const(-1)
+
 _FACTOR = const(0)
 _LEFT = const(1)
 _SUM = const(2)
@@ -18,7 +21,7 @@ def falling_slope_state(factor: int) -> ptr32:
     state = words(4)
     state[_FACTOR] = factor
     state[_LEFT] = factor
-    state[_PREVIOUS] = -1
+    state[_PREVIOUS] = _NO_SUM
     return state
 
 

@@ -15,12 +15,46 @@ _LATE = const(1 << 21)
 _PRESENT = const(1 << 29)
 
 _TICKS = const(64)
-_QUEUE = const(12)
+_LARGEST_INPUT = const((1 << 23) - 1)
+# A level that no upstroke reaches, so that none is a beat until a level is learnt.
 _NO_LEVEL = const(1 << 26)
+# More upstrokes or seconds recover more beats once a level is learnt, and keep a stale one longer.
+_QUEUE = const(12)
+_MEMORY_S = const(8)
+
+# The share of the level that a beat must pass: usually, within half a second of the last beat,
+# and within _DICROTIC_32NDS of a second. Lower finds weak beats, and takes dicrotic waves too.
+_USUAL_16THS = const(4)
+_SOON_16THS = const(7)
+_DICROTIC_16THS = const(9)
+_DICROTIC_32NDS = const(13)
+# An upstroke over four times the level is a jolt or a new gain, and lifts the level by this.
+_JOLT_HALVES = const(5)
+# The crest is where the slope has fallen to this share of its steepest. Lower is nearer the true
+# peak, and more easily moved by noise.
+_KNEE_64THS = const(11)
+# An upstroke ends after this share of the mean gap. Sooner suits a fast heart; later lets the
+# steepest part of a slow upstroke win.
+_UPSTROKE_8THS = const(3)
+
+# Clarity is strength over roughness. White noise stays below the first, and drift below the
+# second, which is for each Hz of the slope's rate. Lower finds fainter pulses, and more false ones.
+_FAINT_CLARITY = const(32)
+_CLEAR_CLARITY = const(5)
+# A steady beat is within a third of the usual strength, and a sixth of the last gap.
+_STEADY_STRENGTH_DIVISOR = const(3)
+_STEADY_GAP_DIVISOR = const(6)
+# Two clear upstrokes or five steady ones set a new level. Fewer start sooner, and learn noise.
 _CLEAR_VOTES = const(3)
 _VOTES_TO_LEARN = const(5)
+# In half seconds: a rival is dropped after the first without an upstroke, and may replace the level
+# after the second without a trusted beat. Shorter follows a drop in gain sooner, and fills pauses.
+_RIVAL_HALF_SECONDS = const(6)
+_LOST_HALF_SECONDS = const(3)
+# An implausible beat adds this much doubt and a plausible one takes 1, so good beats just after
+# motion are doubted too.
+_DOUBT_STEP = const(2)
 _MOST_DOUBT = const(4)
-_LARGEST_INPUT = const((1 << 23) - 1)
 
 # The busiest words come first, where an AVR reaches them with shorter code.
 _LEVEL = const(0)
@@ -65,17 +99,17 @@ def pulse_picker_state(rate_hz: int, smoothing: int, factor: int, delay: int) ->
     It is half the sum of the last `smoothing` side samples.
     """
     state = words(_WORDS)
+    # Roughness is averaged over about half a second.
     shift = 4 if rate_hz < 40 else 5
     state[_ROUGH_SHIFT] = shift
-    # Clarity is strength over roughness. White noise stays below FAINT, drift below CLEAR.
-    state[_FAINT] = (32 * smoothing >> shift) + 1
-    state[_CLEAR] = (5 * rate_hz * smoothing >> shift) + 1
+    state[_FAINT] = (_FAINT_CLARITY * smoothing >> shift) + 1
+    state[_CLEAR] = (_CLEAR_CLARITY * rate_hz * smoothing >> shift) + 1
     state[_FACTOR] = factor
     state[_DELAY] = delay
     state[_LEVEL] = _NO_LEVEL
     state[_HALF_SECOND] = state[_MEAN_GAP] = rate_hz * _TICKS // 2
-    state[_DICROTIC] = rate_hz * _TICKS * 13 // 32
-    state[_OLDEST] = state[_BEAT_AGE] = 8 * rate_hz * _TICKS
+    state[_DICROTIC] = rate_hz * _TICKS * _DICROTIC_32NDS // 32
+    state[_OLDEST] = state[_BEAT_AGE] = _MEMORY_S * rate_hz * _TICKS
     return state
 
 
@@ -95,9 +129,9 @@ def _ratio(part: int, whole: int) -> int:
 
 @micropython.viper
 def _steady(strength: int, usual: int, gap: int, last_gap: int) -> int:
-    """Say whether the strength is within a third of the usual, and the gap a sixth of the last."""
-    stronger = (strength - usual) * 3
-    longer = (gap - last_gap) * 6
+    """Say whether the strength is near the usual one, and the gap near the last."""
+    stronger = (strength - usual) * _STEADY_STRENGTH_DIVISOR
+    longer = (gap - last_gap) * _STEADY_GAP_DIVISOR
     if stronger < usual and stronger + usual > 0 and longer < gap and longer + gap > 0:
         return 1
     return 0
@@ -105,10 +139,10 @@ def _steady(strength: int, usual: int, gap: int, last_gap: int) -> int:
 
 @micropython.viper
 def _learn(state: ptr32, strength: int, age: int, clarity: int) -> int:
-    """Weigh an upstroke against the rival to the level, and adopt a rival that has the votes."""
+    """Let an upstroke vote for the rival, a candidate for the level, and adopt it if it wins."""
     half_second = state[_HALF_SECOND]
     gap = state[_RIVAL_AGE] - age
-    if strength >> 1 > state[_RIVAL] or gap > half_second * 6:
+    if strength >> 1 > state[_RIVAL] or gap > half_second * _RIVAL_HALF_SECONDS:
         state[_RIVAL] = 0
         state[_VOTES] = 0
     if strength <= state[_RIVAL] >> 1:
@@ -125,7 +159,8 @@ def _learn(state: ptr32, strength: int, age: int, clarity: int) -> int:
     state[_RIVAL_GAP] = gap
     if votes >= _VOTES_TO_LEARN:
         votes = _VOTES_TO_LEARN
-        if state[_TRUSTED_AGE] > half_second * 3 and strength <= state[_LEVEL] >> 2:
+        lost = half_second * _LOST_HALF_SECONDS
+        if state[_TRUSTED_AGE] > lost and strength <= state[_LEVEL] >> 2:
             state[_LEVEL] = state[_RIVAL]
             state[_MEAN_CREST] = state[_CREST]
             state[_MEAN_GAP] = half_second
@@ -142,7 +177,8 @@ def _learn(state: ptr32, strength: int, age: int, clarity: int) -> int:
 def _enqueue(state: ptr32) -> int:
     """Queue the finished upstroke, unless it is lost in noise."""
     strength = state[_STEEPEST]
-    # Slow waves do not fall back from their steepest; dicrotic ones fall too far to count it all.
+    # Strength is how far the slope falls from its steepest, so slow drift has little. A fall below
+    # zero counts for at most half the steepest, or a dicrotic wave would look strong.
     fall = state[_LOWEST]
     if fall + (strength >> 1) < 0:
         fall = 0 - (strength >> 1)
@@ -178,14 +214,15 @@ def _follow(state: ptr32, slope: int) -> int:
     if state[_STEEPEST]:
         age = state[_STEEPEST_AGE]
         if slope < state[_LOWEST]:
-            knee = state[_STEEPEST] * 11 >> 6
+            knee = state[_STEEPEST] * _KNEE_64THS >> 6
             if state[_LOWEST] > knee:
                 crest = age
-                if slope < knee and drop > 0:
+                if slope < knee and knee - slope < drop:
                     crest -= int(_ratio(knee - slope, drop))
                 state[_CREST] = crest
             state[_LOWEST] = slope
-        if age >= state[_HALF_SECOND] or (age > state[_MEAN_GAP] * 3 >> 3 and age != state[_CREST]):
+        longest = state[_MEAN_GAP] * _UPSTROKE_8THS >> 3
+        if age >= state[_HALF_SECOND] or (age > longest and age != state[_CREST]):
             _enqueue(state)
     return 0
 
@@ -196,12 +233,12 @@ def _accept(state: ptr32, strength: int, gap: int) -> int:
     plausible = int(_steady(strength, state[_LEVEL], gap, state[_BEAT_GAP]))
     if plausible or int(_ratio(strength, state[_ROUGHNESS])) >= state[_CLEAR]:
         state[_TRUSTED_AGE] = 0
-        # A pulse rises faster than it falls, whatever the rhythm. Motion does not.
+        # A real pulse rises faster than it falls, whatever the rhythm; motion usually does not.
         if (strength >> 1) + state[_TROUGH] > 0:
             plausible = 1
     doubt = state[_DOUBT]
     if not plausible:
-        doubt += 2
+        doubt += _DOUBT_STEP
         if doubt > _MOST_DOUBT:
             doubt = _MOST_DOUBT
     elif doubt:
@@ -229,11 +266,11 @@ def _judge(state: ptr32) -> int:
     age = state[_AGES + slot]
     gap = state[_BEAT_AGE] - age
     level = state[_LEVEL]
-    sixteenths = 4
+    sixteenths = _USUAL_16THS
     if gap < state[_HALF_SECOND]:
-        sixteenths = 7
+        sixteenths = _SOON_16THS
     if gap < state[_DICROTIC]:
-        sixteenths = 9
+        sixteenths = _DICROTIC_16THS
     if gap <= 0 or strength <= level * sixteenths >> 4:
         return 0
     word = _PRESENT
@@ -249,7 +286,7 @@ def _judge(state: ptr32) -> int:
         word |= age
     if strength >> 2 > level:
         # A jolt, or a new gain: follow it part of the way, and report nothing.
-        state[_LEVEL] = level * 5 >> 1
+        state[_LEVEL] = level * _JOLT_HALVES >> 1
         return 0
     state[_LEVEL] = level + ((strength - level) >> 2)
     return word

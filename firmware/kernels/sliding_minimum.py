@@ -6,6 +6,8 @@ from micropython import const
 from ..viper import ptr32, words
 
 _PRESENT = const(1 << 29)
+# A beat word's age counts in 1/64 samples.
+_AGE_STEPS = const(64)
 
 _BEFORE = const(0)
 _AFTER = const(1)
@@ -19,7 +21,7 @@ def sliding_minimum_state(before: int, after: int, delay: int) -> ptr32:
     state = words(_RING + before + 1 + after)
     state[_BEFORE] = before
     state[_AFTER] = after
-    state[_WORD] = _PRESENT | (after + delay) * 64
+    state[_WORD] = _PRESENT | (after + delay) * _AGE_STEPS
     return state
 
 

@@ -6,6 +6,7 @@ from micropython import const
 from ..viper import ptr32, words
 
 _SHIFT = const(0)
+# The largest sample whose square stays below 2**30.
 _LIMIT = const(32767)
 
 
