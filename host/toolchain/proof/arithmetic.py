@@ -101,6 +101,8 @@ def _largest_quotient(world: World, left: Value, right: Value, low: int, high: i
     def holds(limit: int) -> bool:
         return world.span(add(left, right, -limit - 1)).high < 0
 
+    # This may have taken several facts to show, and each argument below starts from it.
+    world.constrain(right, right.low, None)
     theirs = dict(right.terms)
     for symbol, weight in left.terms:
         if symbol in theirs:

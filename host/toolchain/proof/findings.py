@@ -40,6 +40,10 @@ class Findings:
         old = self.alarms.get(key)
         self.alarms[key] = span.hull(old) if span and old else span
 
+    def listed_alarms(self) -> list[Alarm]:
+        """Give the alarms in the order in which they were first raised."""
+        return [Alarm(*key, span) for key, span in self.alarms.items()]
+
     def write(self, place: Place, span: Span, resting: Span | None = None) -> None:
         """Note what a place is given."""
         note(self.written, place, span)

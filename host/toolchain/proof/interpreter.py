@@ -73,7 +73,10 @@ class _Pass:
 
 
 class Interpreter:
-    """One attempt at one kernel. It raises TimeoutError past `deadline`, a `thread_time`."""
+    """One attempt at one kernel. It raises TimeoutError past `deadline`, a `thread_time`.
+
+    `on_doubt` hears the alarms of each pass, which a later pass may still withdraw.
+    """
 
     def __init__(
         self,
@@ -82,7 +85,9 @@ class Interpreter:
         inputs: tuple[Span, Span],
         effort: Effort,
         deadline: float,
+        on_doubt: Callable[[list[Alarm]], None] = lambda alarms: None,
     ) -> None:
+        self._on_doubt = on_doubt
         self._kernel, self._effort, self._deadline = kernel, effort, deadline
         self._input = inputs[0]
         self._machine = Machine(invariants.sums, inputs[1])
@@ -106,8 +111,7 @@ class Interpreter:
         spans = by_variable(findings.written)
         for index, word in enumerate(state):
             note(spans, index, between(word, word))
-        alarms = [Alarm(*key, span) for key, span in findings.alarms.items()]
-        return Outcome(alarms, spans, self._output(spans))
+        return Outcome(findings.listed_alarms(), spans, self._output(spans))
 
     def _output(self, spans: dict[str | int, Span]) -> Span | None:
         names = [_KEPT, STRAY_WRITES] * (_RETURNS_KEPT in spans)
@@ -339,6 +343,8 @@ class Interpreter:
                 done, most_passes = _Pass(), most_passes - 1
                 machine.findings, self._jumps = done.findings, done.jumps
                 done.again = trip(head.world())
+                if done.findings.alarms:
+                    self._on_doubt(done.findings.listed_alarms())
                 if not (growth := _outgrown(head, done.again)):
                     return done
                 head.stretch(growth, done.findings, self._effort.haste)

@@ -21,6 +21,7 @@ _EFFORTS = (Effort(4, haste=2, is_forgetful=True), Effort(4, haste=1), Effort(16
 # After each effort that fails, inputs of these lengths are tried for a real fault.
 _SEARCH_LENGTHS = ((64, 4096), (LONGEST_BLOCK,), ())
 _SEARCH_S = 5.0
+_GLANCE_S = 1.5
 # What may happen, and what does happen on an input that was found.
 _WORDING = {
     "overflow": ("may leave ±2³⁰", "a value leaves ±2³⁰"),
@@ -62,6 +63,11 @@ class Proof(Tabular):
 
     def __bool__(self) -> bool:
         return self.proved
+
+
+class _RefutedError(Exception):
+    def __init__(self, proof: Proof) -> None:
+        self.proof = proof
 
 
 _proved: dict[object, Proof] = {}
@@ -114,11 +120,24 @@ def _prove(file: KernelFile, asked: Proof, state: tuple[int, ...], deadline: flo
     ends |= {"side_low": spans[-1].low, "side_high": spans[-1].high}
     invariants = Invariants(file.source, state, ends | names)
     alarms: list[Alarm] = []
+    glance_at = time.thread_time() + _GLANCE_S
+
+    def glance(doubts: list[Alarm]) -> None:
+        """A broken kernel's ranges can take minutes to settle, so look once for a real fault."""
+        nonlocal glance_at
+        if (now := time.thread_time()) > glance_at:
+            glance_at, until = deadline, min(deadline, now + _GLANCE_S)
+            refuted = _search(file, asked, spans, doubts, _SEARCH_LENGTHS[0], until)
+            if refuted is not None:
+                raise _RefutedError(refuted)
+
     for effort, lengths in zip(_EFFORTS, _SEARCH_LENGTHS, strict=True):
         try:
             outcome = Interpreter(
-                file.source, invariants, (spans[0], spans[-1]), effort, deadline
+                file.source, invariants, (spans[0], spans[-1]), effort, deadline, glance
             ).run(state)
+        except _RefutedError as error:
+            return error.proof
         except TimeoutError:
             break
         if not (alarms := outcome.alarms):

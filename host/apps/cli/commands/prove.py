@@ -65,8 +65,19 @@ def prove(
     if board is None:
         raise InputError("Say what to prove: a kernel's file, --board or --project.")
     proofs = prove_board(board, firmware=firmware, timeout_s=timeout_s)
+    if firmware:
+        _warn_of_unproved_edits(Path(firmware), proofs)
     print_json(_board_json(proofs)) if as_json else _show_board(proofs)
     raise typer.Exit(0 if proofs else 1)
+
+
+def _warn_of_unproved_edits(firmware: Path, proofs: "BoardProof") -> None:
+    from ....verification.unused_edits import unused_edits
+
+    kernels = {proof.kernel for chain in proofs.stages.values() for proof in chain.values()}
+    for name in unused_edits(firmware, "", kernels):
+        if name.startswith("kernels/"):
+            warn(f"The proof leaves out your {name}, which the {proofs.board} does not run.")
 
 
 def _integers(texts: list[str]) -> list[int]:
