@@ -8,6 +8,7 @@ from ..classification import Agreement, compare_engines
 from ..detection import channel_beats
 from ..detection.catalogue import module_name, offline_detector
 from ..detection.lanes import to_lanes
+from ..detection.resampling import for_kernels, rate_change
 from ..engines import resolve_detector, run_fixed, run_float
 from ..errors import InputError
 from ..firmware.chains import chain_for
@@ -45,11 +46,14 @@ class Comparison:
 def compare_channel(channel: Channel, detector: str = "default") -> Comparison:
     """Run a detector's integer kernels and their float64 twins on the same words."""
     signal = chain_signal(channel, detector)
-    if len(channel.samples) > MOST_SAMPLES:
+    kernel_fs_hz = rate_change(channel.fs_hz, signal).kernel_fs_hz
+    count = round(len(channel.samples) * kernel_fs_hz / channel.fs_hz)
+    if count > MOST_SAMPLES:
         raise InputError(
-            f"A comparison takes {MOST_SAMPLES} samples at most, not {len(channel.samples)}; "
-            f"add --seconds {MOST_SAMPLES // channel.fs_hz:.0f}."
+            f"A comparison takes {MOST_SAMPLES} samples at most, not {count}; "
+            f"add --seconds {MOST_SAMPLES // kernel_fs_hz:.0f}."
         )
+    channel, _ = for_kernels(channel)
     fixed, floating = (channel_beats(channel, detector, engine) for engine in ("fixed", "float"))
     filters = signal_stages(channel_chain(channel, detector))
     lanes = channel_lanes(channel, signal)
@@ -80,6 +84,11 @@ def chain_signal(channel: Channel, detector: str) -> str:
             "a board, such as default."
         )
     return signal
+
+
+def resampling_notes(channel: Channel, detector: str) -> tuple[str, ...]:
+    """Say so if the channel's rate is not one that the kernels take."""
+    return rate_change(channel.fs_hz, chain_signal(channel, detector)).notes
 
 
 def channel_chain(channel: Channel, detector: str) -> list[Stage]:

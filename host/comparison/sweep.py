@@ -11,6 +11,7 @@ from ..arguments import RATES_HZ
 from ..arrays import Floats, Words
 from ..beats import Beats
 from ..detection import detect_beats
+from ..detection.resampling import for_kernels
 from ..engines import run_fixed, run_float
 from ..errors import InputError
 from ..filters import design_filter
@@ -66,7 +67,8 @@ class Sweep:
 def sweep_channel(channel: Channel, detector: str = "default") -> Sweep:
     """Vary one setting at a time, over the first ten minutes."""
     signal = chain_signal(channel, detector)
-    trial = _Trial(first_seconds(channel, SWEEP_S), signal, detector)
+    channel, _ = for_kernels(first_seconds(channel, SWEEP_S))
+    trial = _Trial(channel, signal, detector)
     lowest_hz, highest_hz = RATES_HZ[signal]
     rates_hz = [rate for rate in _RATES_HZ if lowest_hz <= rate <= highest_hz]
     axes = {

@@ -10,6 +10,7 @@ from ..arrays import Floats, Words
 from ..comparison.channel import chain_signal, channel_chain, channel_lanes, first_seconds
 from ..comparison.distance import BeatDistance, beat_distance, beat_times, bits_needed
 from ..comparison.sweep import SWEEP_S, holds
+from ..detection.resampling import for_kernels
 from ..engines import run_float
 from ..errors import InputError
 from ..firmware.chains.stage import Stage
@@ -52,9 +53,11 @@ def sweep_parameter(
     """Try each value over the first ten minutes. `parameter` is as the state function names it."""
     if not 0 < len(values) <= MOST_VALUES:
         raise InputError(f"A sweep tries 1 to {MOST_VALUES} values, not {len(values)}; list fewer.")
+    signal = chain_signal(channel, detector)
+    channel, _ = for_kernels(first_seconds(channel, SWEEP_S))
     stages = channel_chain(channel, detector)
     varied, place = _find(stages, stage, parameter)
-    lanes = channel_lanes(first_seconds(channel, SWEEP_S), chain_signal(channel, detector))
+    lanes = channel_lanes(channel, signal)
     reference_s = beat_times(stages, tuple(lanes), run_float(stages, lanes), channel.fs_hz)
     points = []
     for value in map(int, values):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ..comparison.channel import chain_signal, channel_chain, channel_lanes
 from ..comparison.distance import bits_needed
+from ..detection.resampling import for_kernels
 from ..firmware.chains.stage import Stage
 from ..recording import Channel
 from ..toolchain.avr.translator.source import Kernel
@@ -49,7 +50,9 @@ def variable_ranges(
     channel: Channel, detector: str = "default", *, only_project: bool = False
 ) -> list[StageRanges]:
     """Watch and prove a detector's stages, or only those whose kernel is the open project's."""
-    signal, stages = chain_signal(channel, detector), channel_chain(channel, detector)
+    signal = chain_signal(channel, detector)
+    channel, _ = for_kernels(channel)
+    stages = channel_chain(channel, detector)
     project = current_project()
     wanted = [s for s in stages if not only_project or (project and project.kernel(s.kernel))]
     if not wanted:

@@ -85,6 +85,16 @@ def test_too_long_a_recording_is_refused_with_the_remedy():
         compare_channel(replace(ECG, samples=np.broadcast_to(0.0, MOST_SAMPLES + 1)))
 
 
+@pytest.mark.parametrize("fs_hz", [64, 2048])
+def test_a_rate_that_no_board_takes_is_resampled_first(cli, tmp_path, fs_hz):
+    samples = Subject(3).ecg_mv(np.arange(20 * fs_hz) / fs_hz)
+    np.savetxt(log := tmp_path / "log.csv", samples, header="ecg", comments="")
+    outcome = cli("compare", log, "--fs", fs_hz, "--vary", "envelope.shift=3,4", "--json")
+    assert outcome.json["beats"]["shared"] == pytest.approx(24, abs=1)
+    assert outcome.json["varied"][0]["cheapest"] is not None
+    assert "resampled" in outcome.err.lower()
+
+
 def test_the_command_prints_tables_or_json(cli, log):
     printed = cli("compare", *log).out
     assert all(

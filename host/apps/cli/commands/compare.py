@@ -18,6 +18,7 @@ from ..options import (
 )
 from ..output import plain, print_json, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
+from ..unused_flags import warn_unused
 
 
 def compare(
@@ -42,7 +43,7 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Show what fixed point costs against float64, and where accuracy breaks."""
-    from ....comparison.channel import compare_channel, first_seconds
+    from ....comparison.channel import compare_channel, first_seconds, resampling_notes
     from ....comparison.sweep import sweep_channel
     from ....files import read_channel
     from ....workbench import sweep_parameter, variable_ranges
@@ -50,21 +51,25 @@ def compare(
     from ...reports.sections.comparison import sections
 
     check_html(html, force)
+    warn_unused({"--force": force}, not html, "without --html")
     asked = [_parse_vary(text) for text in vary or ()]
     recording, chosen = read_channel(path, channel, signal, fs_hz)
     if seconds is not None:
         chosen = first_seconds(chosen, seconds)
+    notes = (*recording.notes, *resampling_notes(chosen, detector))
     comparison = compare_channel(chosen, detector)
-    for note in recording.notes:
+    for note in notes:
         warn(note)
     varied = [sweep_parameter(chosen, *each, detector=detector) for each in asked]
     ranges = variable_ranges(chosen, detector, only_project=not all_ranges)
     has_beats = comparison.beats.shared or comparison.beats.lost
     sweep = sweep_channel(chosen, detector) if with_sweep and has_beats else None
+    if with_sweep and not has_beats:
+        warn("There is no sweep, as float finds no beats to compare with.")
     if html:
         from ...reports.pages.comparison import comparison_page
 
-        page = comparison_page(recording.name, comparison, sweep, recording.notes, ranges, varied)
+        page = comparison_page(recording.name, comparison, sweep, notes, ranges, varied)
         write_html(page, html, force)
     if as_json:
         print_json({**plain(comparison), "sweep": sweep, "ranges": ranges, "varied": varied})
