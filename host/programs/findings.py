@@ -23,6 +23,7 @@ _FLOOD_LINES_PER_S = 1200
 _FLOOD_BYTES_PER_S = 10_500  # nearly all that 115,200 baud carries
 _SCANNED_ADDRESSES = 16
 _DARK_COUNTS = 300
+_STARTING_US = 300_000
 _WRONG_RATE_SHARE = 0.2
 _UNSTEADY_RATE_SHARE = 0.15  # a rate from single intervals strays by about 0.04
 # How long a program may take after a fault to read samples again, and to print a rate again.
@@ -127,7 +128,8 @@ def _settings(seen: Observation) -> Findings:
         text += f"{given_hz:g}, the most that its pulse width and mode allow."
         remedy = f"Set a shorter pulse width before the rate, or work with {given_hz:g} a second."
         yield _about("rate-clamped", clamped, text, remedy)
-    if clipped := seen.events["clipped"]:
+    clipped = seen.events["clipped"]
+    if clipped and not _only_while_starting(seen, clipped):
         colours = " and ".join(sorted({event.detail for event in clipped}))
         text = f"The {colours} light was clipped at the top of the range, {_when(clipped)}, "
         text += "which flattens the pulse."
@@ -138,6 +140,12 @@ def _settings(seen: Observation) -> Findings:
     if seen.events["taken"] and has_finger and brightest < _DARK_COUNTS:
         text = "The sensor was sampling in the dark: its LEDs were off or nearly so."
         yield _about("no-light", seen.events["taken"], text, "Set the LED currents.")
+
+
+def _only_while_starting(seen: Observation, events: Sequence[Event]) -> bool:
+    """A driver may pass through wrong settings on the way to its own."""
+    first_us, last_us = seen.samples[0][0, 0], seen.samples[-1][-1, 0]
+    return bool(events[-1].last_us < first_us + _STARTING_US < last_us)
 
 
 def _absent_parts(seen: Observation) -> Findings:
@@ -201,6 +209,8 @@ def _hang(seen: Observation, last_input_s: float) -> Findings:
         text += f' Its last line was "{last[:100]}".'
     if re.search(r"(?i)\b(press|any key|type|enter)\b", last):
         remedy = "It seems to wait for serial input; give some, such as --send 1:x."
+    if seen.wants_other_part:
+        remedy = "It probably gave up on the sensor; settle which part it is for first."
     yield Finding("hang", round(seen.active_s, 3), seen.seconds, text, remedy)
 
 

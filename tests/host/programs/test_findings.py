@@ -41,6 +41,11 @@ def test_each_fault_has_one_finding_with_a_remedy(run_script, source, seconds, k
     assert words in f"{finding.text} {finding.remedy}"
 
 
+def test_light_that_clips_only_while_the_driver_starts_is_no_finding(run_script):
+    source = "from oximeter import *\nstart(current=0xFF)\ntime.sleep(0.1)\nstart()\nmeasure()"
+    assert run_script(source).findings == ()
+
+
 def test_lost_samples_are_counted_and_timed(run_script):
     run = run_script("""
         from oximeter import *
