@@ -510,6 +510,8 @@ def pulse_tracker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
         state[_HIGH_PASSED] = passed
         slope = state[_SLOPE_1]
         slope += ((passed - slope) * state[_FOLLOW] + 32) >> 6
+        # It lies between two clipped values already; the proof against overflow needs the test.
+        slope = int(_clamp(slope, 0 - _MOST_SLOPE, _MOST_SLOPE))
 
         state[_UNTIL_SIGN] -= 1
         if state[_UNTIL_SIGN] <= 0:

@@ -31,6 +31,7 @@ WIDENED = {
     "moving_sum": ((8, 0), (0, 2**27)),
     "pan_tompkins": ((250, 50, 90, 27), ANY),
     "pulse_depths": ((4, 8192, 261888), (0, 2**28)),
+    "pulse_tracker": ((50, 10, 2, 736), (-(2**28), 2**28)),
     "qrs_picker": ((125, 18, 1), (0, 2**23)),
     "signal_state": ((1, 250, 2, 8192, 261888), ANY),
 }
@@ -52,6 +53,7 @@ UNGUARDED = {
     "pulse_picker": ((50, 3, 2, 480), (-(2**22), 2**22), "// (whole + 1)", "// whole"),
     "qrs_gate": ((125, 2, 224), WORDS, "pick & _AGE_MASK", "pick"),
     "sliding_minimum": ((3, 4, 0), LIGHT, "centre -= size", "pass"),
+    "spike_removal": ((), (0, 2**24), "value = _LIMIT", "pass"),
     "square": ((6,), (0, 32768), "sample = _LIMIT", "pass"),
     # These two only compare and mask, and have no guard to remove.
     "beat_screen": ((), WORDS, "block[i] |= _DOUBTFUL", "block[i] += _DOUBTFUL"),
