@@ -1,5 +1,6 @@
 """A board under test, with the same face whether it is simulated or real."""
 
+import warnings
 from pathlib import Path
 
 from .errors import InputError
@@ -9,7 +10,7 @@ from .link.ports import Port
 from .recording import Channel
 from .targets import simulate
 from .targets.serial_board import open_serial
-from .targets.simulation import SIMULATED
+from .targets.simulation import EMULATED, SIMULATED, check_image
 from .toolchain.sources import load_board
 from .type_checks import explain_wrong_types
 from .verification import Verification, verify
@@ -28,12 +29,20 @@ class Device:
         firmware: str | Path | None = None,
         image: str | Path | None = None,
     ) -> None:
+        check_image(target, image)
+        if target in EMULATED:
+            raise InputError(
+                f"The {target} target runs only kernels and is no whole board; run dicrotic verify "
+                f"--target {target}."
+            )
         self.target = target
         self._board = None if board is None else load_board(board)
         self._port: Port
         if target in SIMULATED:
             self._port = simulate(target, self._board, firmware=firmware, image=image)
         else:
+            if firmware:
+                warnings.warn(f"{target} runs what was flashed, not {firmware}.", stacklevel=2)
             self._port = open_serial(target, self._board)
 
     @property

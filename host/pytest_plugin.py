@@ -52,6 +52,10 @@ def device(request: pytest.FixtureRequest, dicrotic_target: str) -> Iterator["De
     board, firmware, image = (
         request.config.getoption(f"--dicrotic-{name}") for name in ("board", "firmware", "image")
     )
+    if dicrotic_target != "pico" and "pico" in (
+        request.config.getoption("--dicrotic-target") or ()
+    ):
+        image = None
     try:
         opened = Device(dicrotic_target, board, firmware=firmware, image=image)
     except InputError as error:

@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..hw_sim import Bench, Fault, Subject
 from ..hw_sim.subject_settings import SubjectSettings
 from ..hw_sim.targets.board import SimulatedBoard
+from ..hw_sim.targets.micropython import MicroPythonBoard
 from ..link.ports import Port
 from ..recording import Channel
 from ..targets import simulate
@@ -85,7 +86,7 @@ def verify(
         own = None if board is None else load_board(board)
         if not isinstance(target, str):
             run.on_port(target, own, recorded, stress)
-            return run.verdict("port")
+            return run.verdict("port", _code_of(target))
         with closing(open_serial(target, own)) as port:
             run.on_port(port, own, recorded, stress)
         return run.verdict(target)
@@ -111,6 +112,13 @@ def run_length_s(seconds: float | None, recording_s: float | None = None) -> flo
     if not 1 <= seconds <= LONGEST_S:
         raise InputError(f"--seconds must lie between 1 and {LONGEST_S} (a week), not {seconds:g}.")
     return min(seconds, recording_s or math.inf)
+
+
+def _code_of(port: Port) -> str | None:
+    """Say what a board runs. Behind a mere port there may be a virtual board, with either."""
+    if not isinstance(port, SimulatedBoard):
+        return None
+    return "bytecode" if isinstance(port, MicroPythonBoard) else "machine code"
 
 
 @contextmanager
