@@ -30,6 +30,8 @@ _TROUBLES = (
     ("a lifted finger", Fault("finger-off", 7.4, 0.9), 0),
 )
 _RECOVERY_S = 0.35
+# After a stall an ESP32 runs the timer calls that it had queued, and each gives a sample.
+_ESP32_QUEUED_TICKS = 8
 
 
 def exercised_boards(profile: Board) -> Iterator[Board]:
@@ -89,9 +91,8 @@ def exercise(board: Board, boot: Boot, seed: int) -> str | None:
         if bench.sensor and bench.sensor.setup:
             return "The LEDs stay on after the board is told to stop."
     names = [name for name in ("ecg", "ppg") if getattr(board, name)]
-    return next(
-        filter(None, (_losses(checker, name, blocks.get(name, [])) for name in names)), None
-    )
+    problems = (_losses(board, checker, name, blocks.get(name, [])) for name in names)
+    return next(filter(None, problems), None)
 
 
 def _troubled(start_s: float, end_s: float) -> bool:
@@ -103,7 +104,7 @@ def _troubled(start_s: float, end_s: float) -> bool:
     )
 
 
-def _losses(checker: Checker, channel: str, blocks: list[Block]) -> str | None:
+def _losses(board: Board, checker: Checker, channel: str, blocks: list[Block]) -> str | None:
     """Check that samples were lost only to faults, and that the board knows how many and when."""
     name, track = channel.upper(), checker.timeline.tracks.get(channel)
     if not track or not blocks:
@@ -116,9 +117,8 @@ def _losses(checker: Checker, channel: str, blocks: list[Block]) -> str | None:
             return f"The {name} lost its samples from {start_s:.2f} to {end_s:.2f} s with no cause."
     counted_s = (blocks[-1].index + len(blocks[-1]) - 1 - blocks[0].index) / fs_hz
     passed_s = spans_s[-1][1] - spans_s[0][0]
-    if (
-        abs(counted_s - passed_s)
-        > (1 + len(track.gaps_s())) * (2 / fs_hz + 0.005) + 0.003 * passed_s
-    ):
+    queued = _ESP32_QUEUED_TICKS if (channel, board.facts.port) == ("ecg", "esp32") else 0
+    slack_s = (1 + len(track.gaps_s())) * ((2 + queued) / fs_hz + 0.005) + 0.003 * passed_s
+    if abs(counted_s - passed_s) > slack_s:
         return f"The {name}'s sample index counted {counted_s:.3f} s in {passed_s:.3f} s."
     return None

@@ -12,8 +12,10 @@ from dicrotic import boards
 from dicrotic.board_tools.flashing.self_test import self_test
 from dicrotic.device import Device
 from dicrotic.targets import simulate
+from dicrotic.targets.simulation import start_on
 from dicrotic.toolchain.setups import channel_setups
 from dicrotic.toolchain.sources import firmware_folder
+from dicrotic.verification.driver_exercises import exercise, exercised_boards
 from dicrotic.verification.stress.branches import taken_branches
 from dicrotic.verification.stress.pool import random_runs
 from dicrotic.verification.stress.sweep import swept_signals
@@ -125,3 +127,20 @@ def test_a_small_sample_of_mutants_is_caught():
     process = subprocess.run(command, capture_output=True, text=True)
     assert process.returncode == 0, process.stdout + process.stderr
     assert int(re.search(r"^all +(\d+) of", process.stdout, re.M)[1]) >= 2
+
+
+@pytest.mark.parametrize(
+    ("target", "name"),
+    [
+        ("micropython", "esp32"),
+        ("micropython", "uno"),
+        pytest.param("avr", "uno", marks=needs_emulator),
+        pytest.param("avr", "atmega8", marks=needs_emulator),
+    ],
+)
+def test_the_shipped_drivers_pass_their_exercises(target, name):
+    def boot(bench, board):
+        return start_on(bench, target, board, None, None)
+
+    for board in exercised_boards(boards.load(name)):
+        assert exercise(board, boot, 0) is None
