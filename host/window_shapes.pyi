@@ -1,0 +1,5 @@
+from collections.abc import Sequence
+
+from .arrays import Floats
+
+def window_shapes(samples: Floats, starts: Sequence[int], levels: int, group: int) -> Floats: ...
