@@ -1,4 +1,4 @@
-"""Time `dicrotic batch` from start to end on one core and on two.
+"""Time `dicrotic batch` from start to end with one worker and with two.
 
 python benchmarks/batch.py [FOLDER] [--jobs analyze score sweep] [--runs N]
 """

@@ -2,18 +2,20 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from ...analysis import Options, analyze, as_row
 from ...analysis.serialization import COLUMNS, LATER_COLUMNS
 from ...classification import CLASSES
 from ...comparison.effects import MEASURES
-from ...comparison.sweep import SweepPoint, sweep_channel
 from ...detection.catalogue import detector_names
 from ...errors import InputError
 from ...files import read, read_channel
 from ...record_scoring import Rules, may_have_labels, score_record
 from .outcome import Columns, Row
+
+if TYPE_CHECKING:
+    from ...comparison.sweep import SweepPoint
 
 _WORDS = {"cleaning.method", "stress.band"}
 _COUNTS = {"cleaning.intervals", "cleaning.kept", "agreement.pairs", "pss10.score"}
@@ -94,6 +96,9 @@ class SweepJob:
         return True
 
     def rows(self, path: Path) -> list[Row]:
+        # It loads SciPy's filters, which would double the start-up of the other jobs.
+        from ...comparison.sweep import sweep_channel
+
         recording, channel = read_channel(path, self.channel, self.signal, self.fs_hz)
         sweep = sweep_channel(channel, self.detector)
         origin = {"channel": channel.name, "signal": channel.signal, "fs_hz": channel.fs_hz}
@@ -113,7 +118,7 @@ def check_detector(detector: str, signal: str | None) -> None:
         raise InputError(f"There is no detector {detector!r}; choose from {', '.join(names)}.")
 
 
-def _figures(point: SweepPoint) -> Row:
+def _figures(point: "SweepPoint") -> Row:
     return {
         **{"value": point.value, "holds": point.holds, "problem": point.problem},
         **(asdict(point.beats) if point.beats else {}),

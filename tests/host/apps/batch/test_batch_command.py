@@ -1,3 +1,4 @@
+import subprocess
 import sys
 
 import pyarrow.parquet
@@ -111,3 +112,9 @@ def test_a_missing_extra_is_named_before_any_work(cli, folder, tmp_path, monkeyp
     assert "[parquet]" in cli("batch", folder, "-o", tmp_path / "t.parquet").err
     assert "[cluster]" in cli("batch", folder, "-o", tmp_path / "t.csv", "--scheduler", "").err
     assert [*tmp_path.iterdir()] == [folder]
+
+
+def test_the_jobs_load_no_heavy_library_before_they_need_it():
+    code = "import sys, dicrotic.apps.batch.jobs; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
+    assert not {b"scipy.signal", b"pandas", b"matplotlib"} & set(loaded.split())
