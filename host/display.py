@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from .errors import InputError
+
 Axes = Any
 DataFrame = Any
 
@@ -67,6 +69,8 @@ class Plottable(Tabular):
 
     def plot(self, ax: Axes = None) -> Axes:
         """Draw with Matplotlib, on `ax` or in a new figure, and return the axes."""
+        if ax is not None and not hasattr(ax, "plot"):
+            raise InputError(f"The ax of plot cannot be {type(ax).__name__}; pass Matplotlib axes.")
         axes = new_panels(1)[0] if ax is None else ax
         self._draw(axes)
         return axes

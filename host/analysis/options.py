@@ -18,6 +18,7 @@ from ..pulse_wave import CentralModel, Cuff
 from ..pulse_wave.averaging import Averaging
 from ..pulse_wave.denoising import Denoiser
 from ..pulse_wave.segmentation import Derivative
+from ..pulse_wave.signal_checks import check_choice
 from ..type_checks import check_fields
 
 PROTOCOLS_S = (60, 120)
@@ -68,6 +69,7 @@ class Options:
 
     def __post_init__(self) -> None:
         check_fields(self)
+        check_choice("pat_method", self.pat_method, ArrivalMethod)
         check_scale(self.extremes_scale)
         if self.spo2_calibration is not None:
             checked_terms(self.spo2_calibration)

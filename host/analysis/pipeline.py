@@ -9,11 +9,11 @@ import numpy as np
 
 from ..beats import Beats
 from ..errors import InputError
-from ..files import read
 from ..hrv import Cleaned
 from ..recording import Channel, Recording
 from ..type_checks import WrongTypeError
 from . import cautions
+from .inputs import opened
 from .options import Options
 from .parts import PARTS, WINDOW_PARTS
 from .parts.unavailable import Unavailable
@@ -39,7 +39,7 @@ def analyze(
     if unknown := sorted(settings.keys() - {field.name for field in fields(Options)}):
         raise WrongTypeError(f"analyze has no setting {unknown[0]!r}; see help(Options).")
     options = replace(Options() if options is None else options, **settings)
-    source = Source(_opened(recording, options, fs_hz), options, progress)
+    source = Source(opened(recording, options, fs_hz), options, progress)
     cleaned = source.main.cleaned
     limits_s = _window_limits_s(cleaned, source.options)
     whole = _run_parts(PARTS, source, cleaned, source.options.protocol_s)
@@ -50,20 +50,6 @@ def analyze(
             progress(len(windows), len(limits_s))
     notes = (*source.notes, *cautions.notes(whole, options))
     return replace(whole, notes=notes, windows=tuple(windows))
-
-
-def _opened(given: object, options: Options, fs_hz: float | None) -> Recording | Beats:
-    if isinstance(given, str | os.PathLike):
-        return read(given, fs_hz=fs_hz, channel=options.channel)
-    if not isinstance(given, Recording | Channel | Beats):
-        raise WrongTypeError(
-            f"analyze takes a path, a Recording, a Channel or Beats, not {type(given).__name__}; "
-            "pass samples as Channel(name, samples, fs_hz), or intervals as "
-            "Recording(name, rr_s=intervals_s)."
-        )
-    if fs_hz is not None:
-        raise InputError("fs_hz is for reading a file; leave it out, since this input has a clock.")
-    return Recording(given.name, (given,)) if isinstance(given, Channel) else given
 
 
 def _run_parts(

@@ -32,6 +32,27 @@ def test_anything_else_is_told_what_to_pass(wrong):
         dicrotic.analyze(wrong)
 
 
+def test_objects_built_by_hand_are_taken_as_meant():
+    light = Channel("PPG", Subject().reflectance(TIMES_S)[1].tolist(), 250)
+    assert dicrotic.analyze(light).hrv.mean_hr_bpm == pytest.approx(72, abs=2)
+    assert dicrotic.analyze(Beats([1, 2, 3], [1, 1, 1])).hrv.mean_hr_bpm == 60
+
+
+@pytest.mark.parametrize(
+    ("wrong", "message"),
+    [
+        (Channel("IR", np.ones((9, 2)), 100), "not one row"),
+        (Channel("IR", np.ones(9), 0), "rate of 0"),
+        (Channel("IR", np.ones(9), 100, signal="light"), "choose ecg"),
+        (Beats([1, 2], [True]), "one flag"),
+        (Recording("empty"), "holds nothing"),
+    ],
+)
+def test_an_object_built_wrongly_is_told_why(wrong, message):
+    with pytest.raises(InputError, match=message):
+        dicrotic.analyze(wrong)
+
+
 def test_a_hole_in_a_list_keeps_its_length():
     half = resting(100)
     times_s = np.concatenate((np.cumsum(half), [300], 300 + np.cumsum(half)))
