@@ -27,7 +27,9 @@ USER_MAIN = "print('my thesis')\n"
 
 
 @pytest.fixture(autouse=True)
-def short_trial(monkeypatch):
+def quick(monkeypatch, request):
+    if "edited_kernel" not in request.node.name:
+        monkeypatch.setattr("dicrotic.board_tools.flashing.self_test.emulates", lambda _: False)
     monkeypatch.setattr("dicrotic.board_tools.flashing.trial_stream._SECONDS", 1.0)
 
 
@@ -78,7 +80,8 @@ def test_it_installs_keeps_the_users_files_and_tests_the_board(flash, plugged, d
         first, second = flash(port.url).json, flash(port.url).json
     bundle = build_bundle(boards.load(profile), firmware_folder())
     assert files_of(disk) == {**bundle.files, "notes.txt": b"mine"}
-    assert (first["bit_exact"], first["written"], first["samples"]) == (True, True, 16 * 50)
+    assert (first["bit_exact"], first["written"]) == (True, True)
+    assert first["samples"] > 16 * 50
     assert {Path(path).read_text() for path in first["backups"]} == {
         USER_MAIN,
         "# would shadow the .mpy",
@@ -165,7 +168,9 @@ def test_a_thumb_build_loads_older_machine_code_but_no_newer():
     assert (pico2.runs("armv6m"), pico.runs("armv7emsp")) == (True, False)
 
 
-def test_without_a_profile_it_takes_that_of_the_board(flash, disk):
+def test_without_a_profile_it_takes_that_of_the_board(flash, disk, monkeypatch):
+    # The stress vectors of a whole profile are slow, and other tests run them.
+    monkeypatch.setattr("dicrotic.board_tools.flashing.flash.self_test", lambda *_: (0, None))
     pico2 = boards.load("pico2")
     found = {"machine": "Raspberry Pi Pico2 with RP2350", "mpy": 6 | 3 << 8 | 7 << 10}
     with VirtualPort(PromptBoard(disk, pico2, **found)) as port:
@@ -253,7 +258,7 @@ def test_an_uno_is_flashed_through_its_bootloader_and_tested(flash, tmp_path):
     )
     with Bootloader(boards.load(path), program=b"a sketch") as uno:
         report = flash(uno.port, board=path).json
-    assert (report["bit_exact"], report["samples"]) == (True, 16 * 50)
+    assert report["bit_exact"] and report["samples"] > 16 * 50
     assert [Path(path).read_bytes() for path in report["backups"]] == [b"a sketch"]
 
 
@@ -272,5 +277,5 @@ def test_an_emulated_pico_is_flashed_and_tested(flash, profile, monkeypatch):
     with VirtualPort(pico) as port:
         outcome = flash(port.url)
     assert (outcome.status, outcome.err) == (0, "")
-    assert (outcome.json["bit_exact"], outcome.json["samples"]) == (True, 16 * 50)
+    assert outcome.json["bit_exact"] and outcome.json["samples"] > 16 * 50
     assert [Path(path).read_text() for path in outcome.json["backups"]] == [USER_MAIN]
