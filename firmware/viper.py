@@ -17,4 +17,8 @@ ptr16 = ptr8 = ptr32
 
 def words(count: int) -> "array[int]":
     """Make a zeroed buffer of signed 32-bit words."""
-    return array("i", bytes(4 * count))
+    # Making it from `bytes` would need the room twice.
+    buffer = array("i", range(count))
+    for i in range(count):
+        buffer[i] = 0
+    return buffer

@@ -63,12 +63,12 @@ class Max3010x:
         self._burst_bytes = burst_bytes = sensor["burst_bytes"]
         self._data = bytearray(max(burst_bytes, _LONGEST_REGISTER_BYTES))
         view = memoryview(self._data)
-        self._views = {
-            size: view[:size]
-            for size in range(1, len(view) + 1)
-            if size <= _LONGEST_REGISTER_BYTES
-            or any(size % (2 * part.word_bytes) == 0 for part in PARTS)
-        }
+        self._views = [view] * (len(view) + 1)
+        for size in range(1, _LONGEST_REGISTER_BYTES + 1):
+            self._views[size] = view[:size]
+        for part in PARTS:
+            for size in range(0, len(view), 2 * part.word_bytes):
+                self._views[size] = view[:size]
         self.part = PARTS[0]
         self.part_id = 0
         self._first_currents = (sensor["ir_current"], sensor["red_current"])

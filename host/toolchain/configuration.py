@@ -28,7 +28,8 @@ def configure(board: Board) -> dict[str, Any]:
         "port": board.facts.port,
         "uart_baud": board.facts.console_baud,
         "channels": setups,
-        "block": block_samples(board),
+        # The Python firmware drains a whole FIFO at once, even where it stands in for an ATmega.
+        "block": max(block_samples(board), *(part.depth for part in PARTS)),
         "poll_ms": _poll_ms(board),
         "manifest": manifest_text(board, setups),
     }

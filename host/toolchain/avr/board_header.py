@@ -30,7 +30,7 @@ def board_header(board: Board, config: dict[str, Any], chains: Chains) -> str:
     """Give the text of board.h, or refuse what an ATmega cannot do."""
     sections = {
         "The board": _board(board, config),
-        "Its chains": _chains(chains, config["block"]),
+        "Its chains": _chains(chains, block_samples(board)),
         "The sensors, from drivers/parts.py": _sensors(board, config),
         "The wire format, from protocol.py and events.py": _wire_format(),
     }

@@ -93,6 +93,12 @@ def test_a_sensor_that_takes_60_ms_to_reset_is_waited_for(sensor, tmp_path):
     assert problem(edited_firmware(tmp_path, "drivers/max3010x.py", deadline % 100, deadline % 20))
 
 
+def test_the_python_firmware_takes_a_full_fifo_for_an_atmegas_profile():
+    board = with_ppg("uno", sensor="max30102")
+    bench = Bench(Subject(), "max30102", board.adc_bits, [Fault("stall", 1, 0.5)])
+    assert gaps(board, 2, bench=bench)["ppg"] == 1
+
+
 def test_an_esp32_reads_only_its_usable_range():
     bench = Bench(Subject(), faults=[Fault("lead-off", 0, 1)])
     bench.adc.connect(boards.CHIPS["esp32"])
