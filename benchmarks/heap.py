@@ -1,9 +1,9 @@
-"""The least heap in which each MicroPython profile starts. Set DICROTIC_PICO_IMAGE first.
+"""Does each MicroPython profile start in three quarters of its heap? Set DICROTIC_PICO_IMAGE.
 
 python benchmarks/heap.py [PROFILE ...]
 
-Ballast shrinks the heap of the emulated Pico until the firmware no longer starts, so fragmentation
-counts. Another chip's profile runs there as Arm code, and the difference in code size is added.
+Ballast shrinks the heap of the emulated Pico, so fragmentation counts. Another chip's profile runs
+there as Arm code, and any bytes that its own code has more are taken from the heap too.
 """
 
 import sys
@@ -19,8 +19,6 @@ from dicrotic.targets.runners import pico
 from dicrotic.toolchain.building import SPARE_HEAP_SHARE
 from dicrotic.toolchain.bundle import build_bundle
 from dicrotic.toolchain.sources import firmware_folder
-
-STEP_BYTES = 2000
 
 
 def on_a_pico(board: Board) -> Board:
@@ -45,32 +43,18 @@ def starts(board: Board, heap_bytes: int) -> bool:
     return True
 
 
-def least_heap_bytes(board: Board) -> int:
-    """Step from the estimate to the edge between starting and not."""
-    stand_in = on_a_pico(board)
-    own, arm = (build_bundle(each, firmware_folder()).ram_bytes for each in (board, stand_in))
-    heap_bytes = arm
-    if starts(stand_in, heap_bytes):
-        while starts(stand_in, heap_bytes - STEP_BYTES):
-            heap_bytes -= STEP_BYTES
-    else:
-        heap_bytes += STEP_BYTES
-        while heap_bytes < stand_in.facts.ram_bytes and not starts(stand_in, heap_bytes):
-            heap_bytes += STEP_BYTES
-    return heap_bytes + own - arm
-
-
 def main() -> int:
-    """Print a row a profile. Fail if one leaves too little."""
+    """Print a row a profile. Fail if one does not start."""
     profiles = [boards.load(name) for name in sys.argv[1:] or boards.names()]
-    spares = []
-    print("profile    usual heap  build's estimate  starts in  spare")
+    verdicts = []
+    print("profile    usual heap  build's estimate  heap given  starts")
     for board in (each for each in profiles if each.family == "micropython"):
-        usual, least = board.facts.ram_bytes, least_heap_bytes(board)
-        estimate = build_bundle(board, firmware_folder()).ram_bytes
-        spares.append(1 - least / usual)
-        print(f"{board.name:10} {usual:10} {estimate:17} {least:10} {spares[-1]:6.1%}", flush=True)
-    return int(min(spares) < SPARE_HEAP_SHARE)
+        stand_in, usual = on_a_pico(board), board.facts.ram_bytes
+        own, arm = (build_bundle(each, firmware_folder()).ram_bytes for each in (board, stand_in))
+        given = round((1 - SPARE_HEAP_SHARE) * usual) - max(own - arm, 0)
+        verdicts.append(starts(stand_in, given))
+        print(f"{board.name:10} {usual:10} {own:17} {given:11}  {verdicts[-1]}", flush=True)
+    return int(not all(verdicts))
 
 
 if __name__ == "__main__":

@@ -32,7 +32,7 @@ size = heap_bytes(Board(config))
 kept = [name for name in sys.modules if name.startswith("firmware")]
 print((size, kept, [name for name in loaded.union(kept) if name.startswith("firmware")]))
 """
-# What MicroPython adds to the code and the buffers. benchmarks/pico.py checks the sum with ballast.
+# What MicroPython adds to the code and the buffers. benchmarks/heap.py checks the sum with ballast.
 _NAMES_AND_TABLES_BYTES_A_MODULE = 500
 _START_UP_BYTES = 16_000
 
