@@ -16,6 +16,7 @@ from .timing.grid import Grid, fill_slower, numbered_grid, timed_grid
 _RATE_AGREEMENT = 0.05
 _SLOWEST_WAVEFORM_HZ = 5
 _LATE_TIME = 1e9
+_WEEKS_OF_BEATS = 2_000_000
 
 
 def from_columns(
@@ -108,7 +109,8 @@ def _as_intervals(
         return intervals.from_values(name, title, values, clock) if paced else None
     if names.is_other(title) or intervals.usual_unit_s(values) is None:
         return None
-    if not names.is_interval(name) and not intervals.could_be_intervals(values):
+    is_likely = len(values) < _WEEKS_OF_BEATS and intervals.could_be_intervals(values)
+    if not names.is_interval(name) and not is_likely:
         raise InputError(
             f"{name} gives no sample rate and may be a waveform; add --fs, "
             "or --channel rr if it lists beat intervals."

@@ -45,7 +45,7 @@ _BRACKETED = re.compile(r'(?<!["\[])\[[^\[\]"]*\]')
 _LIST_TEXT = re.compile(
     r"[\[({]? *[-+\d.][-+\d.eE]*+(?:[,;| ]++[-+\d.][-+\d.eE]*+)*+[,;| ]*[\])}]?"
 )
-_PIECE = 1 << 20
+_PIECE = 1 << 16
 
 
 def split_cells(line: str, separator: str | None) -> list[str]:
@@ -85,14 +85,23 @@ def number_list(text: str, decimal_comma: bool = False) -> Floats:
     while start < len(text):
         end = max(text.rfind(space, start, start + _PIECE) for space in " \t")
         end = end + 1 if end >= 0 and start + _PIECE < len(text) else start + _PIECE
-        cells = text[start:end].split()
-        try:
-            parts.append(np.array(list(map(float, cells))))
-        except ValueError:
-            known = {cell: number(cell) for cell in set(cells)}
-            parts.append(np.array([known[cell] for cell in cells]))
+        parts.append(_spaced_numbers(text[start:end]))
         start = end
     return np.concatenate(parts)
+
+
+def _spaced_numbers(text: str) -> Floats:
+    if len(text) > LONG_LINE and not text.isspace():
+        # NumPy's parser is faster on long text, and more so on integers.
+        kind = np.float64 if "." in text else np.int64
+        with suppress(ValueError):
+            return np.loadtxt([text], kind, comments=None, ndmin=1).astype(np.float64)
+    cells = text.split()
+    try:
+        return np.array(list(map(float, cells)))
+    except ValueError:
+        known = {cell: number(cell) for cell in set(cells)}
+        return np.array([known[cell] for cell in cells])
 
 
 def is_list_text(cell: str) -> bool:

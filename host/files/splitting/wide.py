@@ -25,11 +25,17 @@ def long_lines(lines: list[str]) -> Records | None:
         "," in first and "." not in first and bool(re.search(r"\d[;\t ]-?\d+,\d", first))
     )
 
+    parsed: dict[str, Floats] = {}
+
     def values_of(line: str) -> Floats:
+        if line in parsed:
+            return parsed[line]
         return number_list(line, decimal_comma) if re.search(r"\d", line[:200]) else np.empty(0)
 
     longest = max(map(len, lines))
-    rows = [values_of(line) for line in lines if len(line) > longest / 100]
+    judged = [line for line in lines if len(line) > longest / 100]
+    rows = [values_of(line) for line in judged]
+    parsed.update(zip(judged, rows, strict=True))
     if all(np.isnan(row[:1000]).mean() > 0.5 for row in rows if len(row)):
         return None
     if _are_channels(rows):

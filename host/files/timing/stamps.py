@@ -36,6 +36,9 @@ def usual_wait(steps: Floats, unit_s: float | None = None) -> float:
     lasting = rows_each * inside.mean()
     regular = np.mean(np.abs(inside - inside.mean()) < 0.55 * inside.mean()) > 0.9
     brief = unit_s is not None and lasting * unit_s < (0.5 if regular else 1)
+    # A logger may also sample for some seconds every hour.
+    if regular and (rows_each >= 250 if unit_s is None else lasting * unit_s > 2):
+        return wait
     return long if rows_each < 50 or lasting < 0.01 * long or brief else wait
 
 

@@ -216,3 +216,10 @@ def test_a_jump_of_days_is_a_short_gap_and_says_so(log, row):
     recording = read(log(f"{row(t)},{x}" for t, x in zip(stamps_s, IR, strict=True)))
     assert np.diff(gaps_of(recording.channels[0].samples)).ravel().tolist() == [30_000, 6000]
     assert "jumps by 13 days" in " ".join(recording.notes)
+
+
+@pytest.mark.parametrize("title", ["time_ms", "time"])
+def test_a_logger_that_samples_for_some_seconds_every_hour(log, title):
+    rows = (f"{10 * i + 3_600_000 * (i // 300)},{ir}" for i, ir in enumerate(light(100, 30)))
+    channel = read(log([f"{title},ir", *rows]))["ir"]
+    assert (channel.fs_hz, np.count_nonzero(~np.isnan(channel.samples))) == (100, 3000)
