@@ -67,7 +67,7 @@ def find_layout(lines: list[str]) -> Layout | None:
     )
     if first_line is None or not used:
         return None
-    numbers = [cell for i in used if i not in clocks | lists for cell in columns[i]]
+    numbers = [list(columns[i]) for i in used if i not in clocks | lists]
     header, first_line = _header(lines[:first_line], separator, used, width)
     fewest = used[-1] + 1
     if (
@@ -78,7 +78,8 @@ def find_layout(lines: list[str]) -> Layout | None:
         # Some rows carry more, such as the interval at each beat.
         used, width = [*used, *range(width, len(header))], len(header)
     titles = {i: header[i] for i in used}
-    comma = has_decimal_comma(numbers)
+    comma = uses_decimal_comma([cell for cells in numbers for cell in cells])
+    comma = any(map(has_decimal_comma, numbers)) if comma is None else comma
     return Layout(separator, comma, width, fewest, header, titles, clocks, lists, first_line)
 
 

@@ -149,3 +149,9 @@ def test_a_straps_packets_hold_no_interval_or_several(log, separator):
     rows = (f"{1.7e9 + s:.0f},72,{separator.join(map(str, c))}" for s, c in enumerate(cells))
     rr_s = read(log(["time,hr,rr", *rows])).rr_s
     np.testing.assert_allclose(rr_s, STEPS_S[BEATS_S <= 289], atol=0.001)
+
+
+def test_times_with_three_decimals_are_no_thousands_beside_intervals_in_ms(log):
+    rr_ms = np.round(830 + 40 * np.sin(np.arange(100)))
+    rows = (f"{5 + end / 1000:.3f},{rr:.0f}" for end, rr in zip(rr_ms.cumsum(), rr_ms, strict=True))
+    assert read(log(["time_s,rr_ms", *rows])).duration_s == pytest.approx(rr_ms.sum() / 1000)
