@@ -15,6 +15,7 @@ from ..hrv.cleaning import GATE_HALF_WIDTH_S
 from ..hrv.rules import dominant_period_s
 from ..recording import Channel, Recording, Signal
 from .options import Options
+from .pulse_likeness import usual_pulses
 
 # WFDB's codes for beats that start in the sinus node, and for beats of unknown kind.
 _NOT_ECTOPIC = tuple("NLRBQ?")
@@ -164,6 +165,10 @@ class Source:
             samples = channel.samples[round(start_s * channel.fs_hz) : round(end_s * channel.fs_hz)]
             period_s = dominant_period_s(samples, channel.fs_hz)
         cleaned = self._cleaned(beats, start_s, end_s, period_s)
+        if channel.signal != "ecg":
+            real = beats.good | usual_pulses(channel, beats.times_s)
+            ends = np.searchsorted(beats.times_s, cleaned.times_s)
+            cleaned = replace(cleaned, well_shaped=real[ends] & real[ends - 1])
         return Waveform(self._with_unit(channel), beats, cleaned)
 
     def _given(self, beats: Beats) -> Track:

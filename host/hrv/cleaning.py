@@ -13,7 +13,7 @@ from ..beats import Beats
 from ..display import Axes, Plottable, draw_trace
 from ..errors import InputError
 from .artefacts import find_artefacts
-from .rhythm import Rhythm, assess_rhythm
+from .rhythm import Rhythm, assess_rhythm, in_runs
 from .rules import five_beat_rule, outside_gate
 from .series_checks import as_flags, as_timed_intervals
 
@@ -36,6 +36,8 @@ class Cleaned(Plottable):
     """One of kept, gap, doubtful, implausible, extra, ectopic, missed, outlier and edge."""
     start_s: float
     end_s: float
+    well_shaped: Flags | None = None
+    """For a PPG, the intervals whose two pulses are good or have the usual shape."""
 
     @property
     def kept(self) -> Flags:
@@ -66,19 +68,23 @@ class Cleaned(Plottable):
     def believable_s(self) -> Floats:
         """The intervals, ectopic ones included, with NaN where a beat itself is in doubt."""
         plausible = (self.raw_s >= PLAUSIBLE_S[0]) & (self.raw_s <= PLAUSIBLE_S[1])
-        return np.where(plausible & (self.verdicts != "doubtful"), self.raw_s, np.nan)
+        real = self.verdicts != "doubtful" if self.well_shaped is None else self.well_shaped
+        return np.where(plausible & real, self.raw_s, np.nan)
 
     @cached_property
     def rhythm(self) -> Rhythm | None:
-        """Whether the rhythm is irregular; None if there are too few intervals to say."""
-        return assess_rhythm(self.believable_s, self.times_s)
+        """Whether the rhythm is irregular; None if too few intervals are believable to say."""
+        believable_s = self.believable_s
+        if 2 * in_runs(~np.isnan(believable_s)).sum() < np.isfinite(self.raw_s).sum():
+            return None
+        return assess_rhythm(believable_s, self.times_s)
 
     def between(self, start_s: float, end_s: float) -> "Cleaned":
         """Give the intervals that end after `start_s`, up to and including `end_s`."""
         part = slice(*np.searchsorted(self.times_s, (start_s, end_s), side="right"))
-        return Cleaned(
-            self.method, self.times_s[part], self.raw_s[part], self.verdicts[part], start_s, end_s
-        )
+        intervals = (self.times_s[part], self.raw_s[part], self.verdicts[part])
+        well_shaped = None if self.well_shaped is None else self.well_shaped[part]
+        return Cleaned(self.method, *intervals, start_s, end_s, well_shaped)
 
     def _summary(self) -> Mapping[str, object]:
         return {

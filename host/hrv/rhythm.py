@@ -10,13 +10,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 from ..display import Tabular
 from .series_checks import as_timed_intervals
 
 WINDOW_INTERVALS = 48
 STEP_INTERVALS = 16
 FEWEST_INTERVALS = 20
+SHORTEST_RUN_INTERVALS = 5
 # The disorder past which a window is irregular. Lower finds steadier fibrillation, and flags more
 # sinus rhythm with deep breathing or frequent premature beats.
 DISORDER_LIMIT = 0.065
@@ -43,7 +44,7 @@ class Rhythm(Tabular):
 def assess_rhythm(intervals_s: ArrayLike, times_s: ArrayLike | None = None) -> Rhythm | None:
     """Judge uncleaned intervals; NaN marks a gap or a doubtful one. None if there are under 20."""
     intervals, times = as_timed_intervals(intervals_s, times_s)
-    present = ~np.isnan(intervals)
+    present = in_runs(~np.isnan(intervals))
     intervals, times = intervals[present], times[present]
     if len(intervals) < FEWEST_INTERVALS:
         return None
@@ -64,6 +65,12 @@ def assess_rhythm(intervals_s: ArrayLike, times_s: ArrayLike | None = None) -> R
 def irregularity_caution(rhythm: Rhythm | None) -> str | None:
     """Give the sentence that must stand beside figures from an irregular rhythm."""
     return CAUTION if rhythm and rhythm.irregular else None
+
+
+def in_runs(known: Flags) -> Flags:
+    """Leave out islands between gaps: joined up, those of different rates would look disordered."""
+    run_numbers = np.cumsum(~known)
+    return known & (np.bincount(run_numbers, known)[run_numbers] >= SHORTEST_RUN_INTERVALS)
 
 
 def _irregular(windows_s: Floats) -> np.ndarray:

@@ -85,11 +85,11 @@ def why_no_band(cleaned: Cleaned) -> str | None:
         return "The rhythm is irregular, and the bands were made for a steady one."
     if duration_s > BAND_DURATION_S[1]:
         return "The bands were made for a few minutes at rest, and this is longer."
-    if duration_s < BAND_DURATION_S[0] or rhythm is None:
+    if duration_s < BAND_DURATION_S[0]:
         return "The bands need a minute of beats, and this is less."
     if np.mean(cleaned.verdicts == "ectopic") > BAND_MOST_ECTOPIC_SHARE:
         return "Premature beats are frequent, and the bands were made for a steady rhythm."
-    if cleaned.coverage_percent < BAND_COVERAGE_PERCENT:
+    if cleaned.coverage_percent < BAND_COVERAGE_PERCENT or rhythm is None:
         return f"Under {BAND_COVERAGE_PERCENT} % of the time is usable, too little for a band."
     if 60 / kept_s.mean() > BAND_FASTEST_BPM:
         return f"The rate is over {BAND_FASTEST_BPM} bpm, and the bands were made for rest."

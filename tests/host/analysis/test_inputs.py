@@ -100,6 +100,23 @@ def test_an_irregular_rhythm_cautions_every_part():
         assert all(CAUTION in each[part]["caution"] for part in ("hrv", "stress", "natural_time"))
 
 
+@pytest.mark.parametrize("rate_bpm", [60, 130])
+def test_fibrillation_shows_in_a_pulse_whose_beats_the_detector_doubts(rate_bpm):
+    light = Subject(1, rate_bpm, irregular=True).reflectance(TIMES_S)[1]
+    result = dicrotic.analyze(Channel("IR", light, 250, signal="ppg"))
+    assert result.rhythm.irregular
+    assert result.hrv.mean_hr_bpm == pytest.approx(rate_bpm, rel=0.1)
+    assert CAUTION in result.hrv.caution
+
+
+def test_doubtful_pulses_give_a_rough_rate_and_nothing_else():
+    times_s = np.cumsum(resting(120))
+    result = dicrotic.analyze(Beats(times_s, times_s < 0), signal="ppg")
+    assert result.hrv.mean_hr_bpm == pytest.approx(75, abs=1)
+    assert (result.hrv.rmssd_ms, result.rhythm, result.stress) == (None, None, None)
+    assert "doubtful" in result.hrv.caution
+
+
 def test_heavy_noise_suggests_the_phase_method():
     subject = Subject()
     light = subject.reflectance(TIMES_S)[1]

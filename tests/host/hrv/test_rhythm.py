@@ -35,6 +35,13 @@ def test_an_episode_gets_its_share_and_its_span():
     np.testing.assert_allclose(found.spans_s, [[600, 905]], atol=25)
 
 
+def test_islands_of_beats_at_different_rates_are_not_irregular():
+    islands_s = np.repeat(fibrillating(60), 3)
+    islands_s[1::3] *= np.random.default_rng(0).normal(1, 0.1, len(islands_s) // 3)
+    islands_s[2::3] = np.nan
+    assert not assess_rhythm(np.append(islands_s, resting(60))).irregular
+
+
 def test_too_few_intervals_get_no_verdict():
     assert assess_rhythm(fibrillating(10)) is None
 
