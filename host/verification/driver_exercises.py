@@ -68,7 +68,8 @@ def exercise(board: Board, boot: Boot, seed: int) -> str | None:
     ppg = board.ppg
     faults = [fault for _, fault, _ in _TROUBLES if ppg or fault.name == "stall"]
     swapped = bool(ppg and ppg.swap_leds)
-    bench = Bench(Subject(seed), ppg and ppg.sensor, board.adc_bits, faults, seed, swapped)
+    part = ppg.sensor if ppg else None
+    bench = Bench(Subject(seed), part, board.adc_bits, faults, seed, swapped)
     with boot(bench, board) as running:
         running.step_s = _STEP_S
         checker, session = Checker(board, running), Session(running)

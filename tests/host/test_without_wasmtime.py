@@ -13,6 +13,7 @@ COMMANDS = {
     "doctor": ["doctor", "--json"],
     "doctor for a board": ["doctor", "--board", "pico", "--json"],
     "verify": ["verify", "--seconds", "1"],
+    "verify a capture": ["verify", "old.dcap"],
     "build": ["build", "--board", "pico"],
     "build for an ATmega": ["build", "--board", "uno"],
     "flash": ["flash", "--board", "pico", "--port", "./no-port"],
@@ -53,7 +54,7 @@ def test_what_needs_it_says_so_in_a_sentence(outcomes, name):
     assert "wasmtime" in said and "64-bit" in said
 
 
-@pytest.mark.parametrize("name", ["doctor", "beats", "convert"])
+@pytest.mark.parametrize("name", ["doctor", "verify a capture", "beats", "convert"])
 def test_the_rest_works(outcomes, name):
     assert outcomes[name][0] == 0, outcomes[name][1]
 

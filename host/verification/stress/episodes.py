@@ -104,7 +104,8 @@ def varied(setup: Setup, lanes: Words, random: np.random.Generator) -> Words:
     if random.random() < 0.3:
         moved *= gain**1.5
     else:
-        moved = (moved - top / 2) * gain + top * random.uniform(0.4, 0.6)
+        moved *= gain
+        moved += top * (random.uniform(0.4, 0.6) - gain / 2)
     return np.asarray(moved.clip(0, top), np.int32)
 
 

@@ -1,7 +1,6 @@
 """Turn a firmware folder's chains into probed ones, once for each version of its source."""
 
 import functools
-import importlib.util
 import json
 import re
 from pathlib import Path
@@ -10,6 +9,7 @@ from ...boards import Board
 from ...errors import InputError
 from ...firmware import protocol
 from ...firmware.chains import LANES
+from ...hw_sim.targets import interpreter
 from ...toolchain.avr.stages import Chains, PlannedStage, plan_chains
 from ...toolchain.avr.translator.source import Kernel, read_kernel
 from ...toolchain.avr.translator.subset import check_subset
@@ -42,8 +42,10 @@ def probed_chains(firmware: Path, setups: dict[str, Setup]) -> dict[str, ProbedC
 
     Folders that agree in a chain give the very same object for it.
     """
-    if importlib.util.find_spec("wasmtime") is None:
-        # A 32-bit computer has none.
+    try:
+        interpreter.require()
+    except InputError:
+        # A 32-bit computer has no wasmtime, and can still check a real board.
         return dict.fromkeys(setups)
     paths = sorted([*firmware.glob("kernels/*.py"), *firmware.glob("chains/*.py")])
     return _chains(firmware, json.dumps(setups), tuple(path.read_bytes() for path in paths))

@@ -93,7 +93,7 @@ def test_a_computer_without_wasmtime_still_injects_unguided_vectors(monkeypatch)
     board = plain_board(ecg=False)
     with simulate(board=board) as port:
         port.read()
-        monkeypatch.setitem(sys.modules, "wasmtime", None)
+        monkeypatch.setattr("dicrotic.hw_sim.targets.interpreter._ABSENCE", ImportError())
         scope = dicrotic.verify(target=port, seconds=2, stress=True).scope
     assert (scope.stress_samples, scope.branches_percent) == (10_000, None)
 
