@@ -51,7 +51,7 @@ def program_arguments(
     libraries: list[Path] | None, ack: list[str] | None, int_pin: int | None, send: list[str] | None
 ) -> dict[str, Any]:
     """Give those of the flags that were used, as arguments of `run_program` and `start_program`."""
-    arguments = {
+    arguments: dict[str, Any] = {
         "libraries": libraries,
         "ack": ack and [_address(text) for text in ack],
         "int_pin": int_pin,

@@ -1,5 +1,7 @@
 """An emulated ATmega wired to a bench."""
 
+from typing import Any
+
 from ....boards import Board
 from ...bench import Bench
 from ..board import FirmwareCrashError, SimulatedBoard
@@ -71,7 +73,7 @@ class AvrBoard(SimulatedBoard):
         twi.attach(chip)
         return chip
 
-    def _make_chip(self, program: bytes, watchers: list[Watcher], *own: str) -> Chip:
+    def _make_chip(self, program: bytes, watchers: list[Any], *own: str) -> Chip:
         serial = Watcher(UDR, lambda byte, _before: self._sent.append(byte))
         model = EMULATED_AS[self._board.chip]
         return Chip(model, self._board.cpu_hz, program, [serial, *watchers], own)
