@@ -76,9 +76,11 @@ cdef inline Shape _shape(const int32_t* newest, Py_ssize_t span) noexcept nogil:
     return Shape(top, bottom, top - max(newest[0], oldest[0]), min(newest[0], oldest[0]) - bottom)
 
 
-cdef inline int32_t _apex_age(const int32_t* newest, int32_t apex, int32_t sign) noexcept nogil:
+cdef inline int32_t _apex_age(
+    const int32_t* newest, Py_ssize_t span, int32_t apex, int32_t sign
+) noexcept nogil:
     cdef int32_t age = 1
-    while newest[-age] != apex:
+    while newest[-age] != apex and age < span - 2:
         age += 1
     cdef int32_t after = (apex - newest[1 - age]) * sign
     cdef int32_t before = (apex - newest[-1 - age]) * sign
@@ -228,13 +230,15 @@ cdef class QrsPicker(Kernel):
         cdef Peak* reserve = &self.reserve
         if reserve.height and self.now - reserve.time < self.refractory:
             return 0
+        # Until there is a reserve it has no ECG, and a negative envelope would have it accepted.
+        cdef bint exists = reserve.newest != NULL
         if reserve.height * 24 > self.level * 3 + self.noise * 8 + reserve.background * 16:
-            if not (self.thorough and self.is_after_wave(reserve)):
+            if exists and not (self.thorough and self.is_after_wave(reserve)):
                 return self.accept(reserve)
         cdef int32_t lost = self.interval // 64 + self.second * 5 // 4
         if self.now <= lost:
             return 0
-        if reserve.height * 2 > reserve.background * FAINT_HALVES:
+        if exists and reserve.height * 2 > reserve.background * FAINT_HALVES:
             self.level, self.tallest, self.noise = reserve.height, 0, 0
             return self.accept(reserve)
         reserve.height = reserve.time = 0
@@ -318,7 +322,7 @@ cdef class QrsPicker(Kernel):
         cdef int32_t sign = 0 if peak.clipped_width else (upward > 0) - (upward < 0)
         cdef int32_t age = (self.span - 1 + peak.clipped_width) * 32
         if sign:
-            age = _apex_age(peak.newest, shape.top if sign > 0 else shape.bottom, sign)
+            age = _apex_age(peak.newest, self.span, shape.top if sign > 0 else shape.bottom, sign)
         self.lean = _clamp(self.lean + sign, -MOST_LEAN, MOST_LEAN)
         self.learn(peak)
         self.move_origin(peak.time)
