@@ -51,6 +51,10 @@ class Project:
         """Give a kernel if it is the project's."""
         return self._kernels.get(name)
 
+    def has_detector(self, signal: str, detector: str) -> bool:
+        """Say whether a detector's chain is the project's."""
+        return _chain_name(signal, detector) in [path.stem for path in self._files["chains"]]
+
     def merged_with(self, base: Path) -> Path:
         """Give a copy of a firmware folder that also holds the project's files."""
         if base not in self._merged and base not in self._merged.values():
@@ -103,7 +107,7 @@ class Project:
         tables = {"ecg": board.ecg, "ppg": board.ppg}
         detectors = {signal: table.detector for signal, table in tables.items() if table}
         for signal, detector in detectors.items():
-            if (wanted := f"{signal}_{detector.lower().replace('-', '_')}") not in known:
+            if (wanted := _chain_name(signal, detector)) not in known:
                 lines = self.profile.read_text("utf-8-sig", "replace").splitlines()
                 spelt = re.compile(rf"\s*detector\s*=\s*.{re.escape(detector)}.", re.IGNORECASE)
                 line = next((i + 1 for i, text in enumerate(lines) if spelt.match(text)), 1)
@@ -167,6 +171,10 @@ def review_mirrors(stages: list[Stage], lanes: Mapping[str, Words]) -> tuple[lis
                 return notes, words
             notes += [words] * (words not in notes)
     return notes, None
+
+
+def _chain_name(signal: str, detector: str) -> str:
+    return f"{signal}_{detector.lower().replace('-', '_')}"
 
 
 def _files(folder: Path) -> list[Path]:

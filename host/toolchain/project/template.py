@@ -119,10 +119,10 @@ def test_the_simulated_board_finds_beats_and_agrees_with_the_host():
 In this folder:
 
 ```sh
-dicrotic verify --project .             # run it on a simulated board, bit for bit
-dicrotic prove --project .              # prove that nothing can overflow
-dicrotic compare RECORDING --project .  # see what integers cost against float
-dicrotic flash --project .              # put it on your board
+dicrotic verify --project .   # run it on a simulated board, bit for bit
+dicrotic prove --project .    # prove that nothing can overflow
+dicrotic compare --project .  # see what integers cost against float
+dicrotic flash --project .    # put it on your board
 ```
 
 dicrotic's page docs/adding-a-kernel.md explains the rest.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,7 +11,6 @@ from ..options import (
     ChannelOption,
     DetectorOption,
     ForceOption,
-    InputArgument,
     JsonOption,
     RateOption,
     SignalOption,
@@ -20,9 +19,17 @@ from ..output import plain, print_json, warn
 from ..reporting import HtmlOption, check_html, print_sections, write_html
 from ..unused_flags import warn_unused
 
+if TYPE_CHECKING:
+    from ....recording import Channel, Signal
+
 
 def compare(
-    path: InputArgument,
+    path: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[INPUT]", help="A recording; else a minute of a simulated subject."
+        ),
+    ] = None,
     detector: DetectorOption = "default",
     seconds: Annotated[float | None, typer.Option(help="Use only the start.")] = None,
     with_sweep: Annotated[
@@ -43,9 +50,8 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Show what fixed point costs against float64, and where accuracy breaks."""
-    from ....comparison.channel import compare_channel, first_seconds, resampling_notes
+    from ....comparison.channel import compare_channel, resampling_notes
     from ....comparison.sweep import sweep_channel
-    from ....files import read_channel
     from ....workbench import sweep_parameter, variable_ranges
     from ...reports.sections import workbench
     from ...reports.sections.comparison import sections
@@ -53,10 +59,9 @@ def compare(
     check_html(html, force)
     warn_unused({"--force": force}, not html, "without --html")
     asked = [_parse_vary(text) for text in vary or ()]
-    recording, chosen = read_channel(path, channel, signal, fs_hz)
-    if seconds is not None:
-        chosen = first_seconds(chosen, seconds)
-    notes = (*recording.notes, *resampling_notes(chosen, detector))
+    warn_unused({"--channel": channel}, path is None, "without a recording")
+    name, chosen, notes = _read(path, channel, signal, fs_hz, seconds)
+    notes += resampling_notes(chosen, detector)
     comparison = compare_channel(chosen, detector)
     for note in notes:
         warn(note)
@@ -69,13 +74,37 @@ def compare(
     if html:
         from ...reports.pages.comparison import comparison_page
 
-        page = comparison_page(recording.name, comparison, sweep, notes, ranges, varied)
+        page = comparison_page(name, comparison, sweep, notes, ranges, varied)
         write_html(page, html, force)
     if as_json:
         print_json({**plain(comparison), "sweep": sweep, "ranges": ranges, "varied": varied})
     else:
         own = [*map(workbench.stage_ranges, ranges), *map(workbench.parameter_sweep, varied)]
         print_sections([*sections(comparison, sweep), *own])
+
+
+def _read(
+    path: str | None,
+    channel: str | None,
+    signal: "Signal | None",
+    fs_hz: float | None,
+    seconds: float | None,
+) -> "tuple[str, Channel, tuple[str, ...]]":
+    """Give the input's name, the channel to compare on, and notes on it."""
+    from ....comparison.channel import first_seconds
+    from ....files import read_channel
+    from ....workbench.simulated_channel import simulated_channel
+
+    if path is None:
+        made = simulated_channel(signal, fs_hz, seconds)
+        note = (
+            f"With no recording named, this is a simulated {str(made.signal).upper()} at "
+            f"{made.fs_hz:g} Hz. A real one is a harder test."
+        )
+        return "Simulated subject", made, (note,)
+    recording, chosen = read_channel(path, channel, signal, fs_hz)
+    cut = chosen if seconds is None else first_seconds(chosen, seconds)
+    return recording.name, cut, tuple(recording.notes)
 
 
 def _parse_vary(text: str) -> tuple[str, str, Sequence[int]]:

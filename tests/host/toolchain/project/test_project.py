@@ -88,6 +88,17 @@ def test_compare_gives_the_users_stage_with_its_ranges(cli, project, log):
     assert 0 <= level["seen"][0] < level["seen"][1] <= 65535
 
 
+def test_compare_with_no_recording_simulates_the_signal_of_the_projects_chain(cli, project):
+    edit(project / CHAIN, "ecg_default", "ppg_compact")
+    (project / CHAIN).rename(project / "chains/ppg_smoothed.py")
+    edit(project / "board.toml", 'detector = "smoothed"', "")
+    edit(project / "board.toml", "fs_hz = 100", 'fs_hz = 50\ndetector = "smoothed"')
+    outcome = cli("compare", "--project", project, "--no-sweep", "--json")
+    assert "simulated PPG at 50 Hz" in outcome.err
+    assert (outcome.json["samples"], outcome.json["detector"]) == (3000, "smoothed")
+    assert outcome.json["beats"]["shared"] == pytest.approx(72, abs=3)
+
+
 def test_packed_bits_have_no_twin_until_one_is_written(cli, project, log, tmp_path):
     edit(project / KERNEL, "block[i] = level", "block[i] = level | 1")
     arguments = ("compare", *log, "--project", project, "--no-sweep")
