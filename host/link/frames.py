@@ -77,7 +77,7 @@ class Block:
     @property
     def lanes(self) -> Words:
         """Give the samples as the kernels saw them, in a new array."""
-        return self.counts << self.shift
+        return np.ascontiguousarray(self.counts << self.shift)
 
 
 @dataclass(frozen=True, eq=False)

@@ -98,7 +98,9 @@ def varied(setup: Setup, lanes: Words, random: np.random.Generator) -> Words:
         counts = np.isin(lanes >> timing.TAG_SHIFT, (timing.ECG_BLOCK, timing.PPG_BLOCK))
         return lanes ^ np.where(counts, 0, random.integers(0, 128, lanes.shape, np.int32))
     speed, gain = 2 ** random.uniform(-0.4, 0.4), 2 ** random.uniform(-4, 1)
-    moved = lanes[:, np.arange(0, lanes.shape[1] - 1, speed).astype(np.intp)].astype(np.float32)
+    moved = lanes.take(np.arange(0, lanes.shape[1] - 1, speed).astype(np.intp), 1).astype(
+        np.float32
+    )
     top = _ECG_TOP if setup["signal"] == "ecg" else _PPG_TOP
     # A gain about zero keeps the depth of a pulse, and one about the middle keeps the level.
     if random.random() < 0.3:

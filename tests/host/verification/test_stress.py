@@ -5,6 +5,7 @@ import subprocess
 import sys
 from contextlib import closing
 
+import numpy as np
 import pytest
 
 import dicrotic
@@ -17,6 +18,7 @@ from dicrotic.toolchain.setups import channel_setups
 from dicrotic.toolchain.sources import firmware_folder
 from dicrotic.verification.driver_exercises import exercise, exercised_boards
 from dicrotic.verification.stress.branches import taken_branches
+from dicrotic.verification.stress.injecting import injecting_into
 from dicrotic.verification.stress.pool import random_runs
 from dicrotic.verification.stress.sweep import swept_signals
 from support.avr import needs_emulator
@@ -72,6 +74,13 @@ def test_a_board_of_unknown_source_meets_the_vectors_when_asked(tmp_path):
     with closing(Device(board=plain_board(ecg=False), firmware=copy)) as device:
         assert device.stream(2).bit_exact
         assert device.stream(2, stress=True).mismatch.kernel == "moving_sum"
+
+
+def test_a_vector_may_lie_in_memory_sample_by_sample():
+    board = plain_board(ecg=False)
+    vector = np.asfortranarray(np.arange(400, dtype=np.int32).reshape(2, -1))
+    with simulate(board=board) as port, injecting_into(port) as feed:
+        assert sum(feed(channel_setups(board)["ppg"], vector)) == 200
 
 
 def test_an_hrv_window_that_fails_only_once_it_is_full_fails_the_self_test(tmp_path):
