@@ -28,12 +28,12 @@ def why_no_beats(samples: NDArray, fs_hz: float, signal: str) -> str:
         return "The signal is clipped for most of the time; check the contact or lower the gain."
     if signal == "ecg":
         return "No QRS complex stands out from the noise; check for a lead that is off."
-    if _is_dark_noise(present[: round(_JUDGED_S * fs_hz)].astype(np.float64), fs_hz):
+    if is_dark_noise(present[: round(_JUDGED_S * fs_hz)].astype(np.float64), fs_hz):
         return "No pulse stands out from the noise; check that a finger is on the sensor."
     return "No pulse is clear enough to time; hold still, press lightly and warm the skin."
 
 
-def _is_dark_noise(samples: NDArray, fs_hz: float) -> bool:
+def is_dark_noise(samples: NDArray, fs_hz: float) -> bool:
     """Say whether there is neither a finger's light nor anything that could be a weak pulse."""
     if abs(np.median(samples)) >= FINGER_COUNTS:
         return False

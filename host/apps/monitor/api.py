@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from ... import oximetry
 from ...classification.aami import CLASSES, DESCRIPTIONS
 from ...classification.labelling import notice
 from ...errors import InputError
+from ...oximetry.calibration import CALIBRATED_CAUTION, CAUTION
 from . import bench
 from .board_thread import BoardThread
 from .choices import list_choices
@@ -38,7 +38,7 @@ def _about(board_thread: BoardThread) -> dict[str, Any]:
         "formats": FORMATS,
         "classes": dict(zip(CLASSES, DESCRIPTIONS, strict=True)),
         "has_norms": bool(board_thread.settings.norms),
-        "spo2_caution": oximetry.CAUTION,
+        "spo2_caution": CALIBRATED_CAUTION if board_thread.settings.spo2_calibration else CAUTION,
         "classes_caution": notice(shipped=not (board and board.ecg and board.ecg.model)),
     }
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...beats import Beats
 from ...delineation import delineate
 from ...detection import channel_beats, detector_names
+from ...detection.reasons import is_dark_noise
 from ...engines import PROFILE_DETECTOR, resolve_detector
 from ...errors import InputError
 from ...firmware import events, protocol
@@ -18,6 +19,7 @@ from ...link.beat_log import StateFollower
 from ...link.readings import ClassCounts
 from ...link.timeline import Placed, Track
 from ...oximetry import Contact, Oximetry, decode_contact
+from ...oximetry.calibration import Terms
 from ...recording import Channel, Signal
 from .journal import Journal
 from .oxygen import LiveOximetry
@@ -39,7 +41,12 @@ class LiveChannel:
     """
 
     def __init__(
-        self, signal: Signal, setup: dict[str, Any], journal: Journal, names: dict[str, str]
+        self,
+        signal: Signal,
+        setup: dict[str, Any],
+        journal: Journal,
+        names: dict[str, str],
+        calibration: Terms | None = None,
     ) -> None:
         self.signal = signal
         self.trace, self.tally = Trace(), Tally()
@@ -53,7 +60,7 @@ class LiveChannel:
         self._settled_s = -math.inf
         self._ectopic_s: deque[float] = deque(maxlen=MOST_BEATS)
         self._contact: Contact | None = None
-        self._oximetry = LiveOximetry(on_board="oximetry" in setup.get("features", ()))
+        self._oximetry = LiveOximetry("oximetry" in setup.get("features", ()), calibration)
         self._has_red = False
 
     def lanes(self, now_s: float) -> list[dict[str, Any]]:
@@ -175,12 +182,18 @@ class LiveChannel:
         began_s, ended_s, _ = beats.unusable[-1] if beats.unusable else (0, 0, state)
         if state == "noisy" and not len(beats):
             # A window that lies wholly in a fault has no beats to compare its level with.
-            if self._pulse_down and channel.samples[-1] < FINGER_COUNTS:
+            if self._pulse_down and self._is_dark(channel):
                 state = "no finger"
             elif self.rhythm.state == "lead-off":
                 state = "lead-off"
         if state != self.rhythm.state:
             self.rhythm.change(state, start_s + (ended_s if state == "usable" else began_s))
+
+    def _is_dark(self, channel: Channel) -> bool:
+        """Say whether the finger is still off, or the light holds nothing like a pulse."""
+        if self.rhythm.state == "no finger":
+            return bool(channel.samples[-1] < FINGER_COUNTS)
+        return is_dark_noise(channel.samples[np.isfinite(channel.samples)], channel.fs_hz)
 
     def _mark(self, beat: Beat) -> None:
         if self.rhythm.add(beat):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from ...board_tools.recorder.framing import RATES_HZ
 from ...board_tools.recorder.sources import Source, open_source
@@ -33,6 +33,7 @@ _STEP_S = 0.1
 # A program's lines are timed as they arrive, so shorter steps measure its rate better.
 _PROGRAM_STEP_S = 0.05
 _MARK_EVERY_S = 1
+_RELAXED: dict[str, Any] = {"pulse": "typical", "variability_percent": 8, "breaths_per_minute": 12}
 _PORT_NAME = re.compile(r"\w+://|/dev/|\\\\\.\\|COM\d+$", re.IGNORECASE)
 
 
@@ -197,9 +198,8 @@ def _profile(target: str, settings: Settings) -> Board:
 
 def _relaxed_subject(settings: Settings) -> Subject:
     """Make someone at rest, whose slow breathing swings the heart rate."""
-    relaxed = {"pulse": "typical", "variability_percent": 8, "breaths_per_minute": 12}
     try:
-        return Subject(settings.seed, **relaxed | settings.subject.given())
+        return Subject(settings.seed, **_RELAXED | settings.subject.given())
     except ValueError as error:
         raise InputError(str(error)) from error
 

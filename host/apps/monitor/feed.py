@@ -174,7 +174,7 @@ class Feed:
         if isinstance(frame, Hello) and not (self._view and self._view.manifest == frame.manifest):
             # The first hello, or the board was flashed anew.
             self._end_work()
-            self._view = View(frame.manifest, self.source, self._settings.board)
+            self._view = View(frame.manifest, self.source, self._settings)
             self._greeting = [self._mark, received]
             self._view.add(self._mark.frame)
         samples = self._view.add(frame) if self._view else None

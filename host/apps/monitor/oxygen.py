@@ -6,6 +6,7 @@ from ...errors import InputError
 from ...firmware import events
 from ...link.frames import Block
 from ...oximetry import Oximetry, decode_oximetry, measure_oximetry
+from ...oximetry.calibration import Terms
 from .traces import Piece, lay_out
 
 _STALE_S = 10
@@ -13,17 +14,20 @@ _MEASURE_EVERY_S = 1
 
 
 class LiveOximetry:
-    """Keeps the latest reading. The host measures over the seconds that the trace holds."""
+    """Keeps the latest reading. The host measures over the seconds that the trace holds.
 
-    def __init__(self, on_board: bool) -> None:
-        self._on_board = on_board
+    A `calibration` takes the place of the board's, so the host then measures in any case.
+    """
+
+    def __init__(self, on_board: bool, calibration: Terms | None) -> None:
+        self._on_board, self._calibration = on_board and not calibration, calibration
         self._latest: tuple[float, Oximetry] | None = None
         self._measured_s = 0.0
 
     def add(self, block: Block, end_s: float) -> None:
         """Take any reading that the board reports."""
         for kind, _, word in block.events:
-            if kind == events.OXIMETRY:
+            if kind == events.OXIMETRY and self._on_board:
                 self._latest = end_s, decode_oximetry(word)
 
     def measure(self, pieces: list[Piece]) -> None:
@@ -33,10 +37,10 @@ class LiveOximetry:
         start_s, self._measured_s = pieces[0].start_s, pieces[-1].end_s
         ir, red = (lay_out(pieces, start_s, row) for row in (0, 1))
         with suppress(InputError):
-            trend = measure_oximetry(red, ir, pieces[-1].fs_hz)
-            if len(trend.times_s):
-                reading = Oximetry(trend.spo2_percent, trend.perfusion_percent, trend.ratio)
-                self._latest = start_s + float(trend.times_s[-1]), reading
+            trend = measure_oximetry(red, ir, pieces[-1].fs_hz, calibration=self._calibration)
+            spo2, perfusion, ratio = trend.spo2_percent, trend.perfusion_percent, trend.ratio
+            if spo2 is not None and perfusion is not None and ratio is not None:
+                self._latest = start_s + float(trend.times_s[-1]), Oximetry(spo2, perfusion, ratio)
 
     def reading(self, now_s: float) -> Oximetry | None:
         """Give the last reading while it is fresh."""

@@ -9,6 +9,7 @@ from ...boards import Board
 from ...errors import InputError
 from ...hrv import Norm
 from ...hw_sim.subject_settings import SubjectSettings
+from ...oximetry.calibration import Terms
 from ...recording import Signal
 
 SPEEDS = (0.1, 100)
@@ -44,6 +45,7 @@ class Settings:
     subject: SubjectSettings = field(default_factory=SubjectSettings)
     speed: float = 1
     norms: tuple[Norm, ...] = ()
+    spo2_calibration: Terms | None = None
     speaks: Format = "auto"
     baud: int | None = None
     columns: str | None = None

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from statistics import median
 from typing import Any
 
-from ...boards import Board
 from ...firmware import events
 from ...link.diagnosis import part_name, sensor_trouble
 from ...link.frames import Block, Frame, Status
@@ -17,6 +16,7 @@ from .connection import Connection
 from .journal import Journal
 from .live_check import LiveCheck, forget_runs
 from .rhythm import MOST_BEATS
+from .settings import Settings
 from .traces import Piece
 
 _SIGNALS: tuple[Signal, ...] = ("ecg", "ppg")
@@ -26,16 +26,20 @@ _ARRIVAL_WINDOW_S = 10
 class View:
     """Holds a few seconds of everything, so it does not grow."""
 
-    def __init__(self, manifest: dict[str, Any], source: Connection, board: Board | None) -> None:
+    def __init__(self, manifest: dict[str, Any], source: Connection, settings: Settings) -> None:
         self.manifest = manifest
         self.journal = Journal()
         self.channels: dict[str, LiveChannel] = {
-            signal: LiveChannel(signal, setup, self.journal, source.channel_names)
+            signal: LiveChannel(
+                signal, setup, self.journal, source.channel_names, settings.spo2_calibration
+            )
             for signal in _SIGNALS
             if (setup := manifest["channels"].get(signal))
         }
         self._elapsed_s = source.elapsed_s
-        self._live_check = LiveCheck(board, None if source.kind == "program" else source.simulated)
+        self._live_check = LiveCheck(
+            settings.board, None if source.kind == "program" else source.simulated
+        )
         self._timeline = Timeline()
         self._status: Status | None = None
         self._latest_s: float | None = None

@@ -67,6 +67,9 @@ def monitor(
     norms: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your table of means by age and sex.")
     ] = None,
+    spo2_calibration: Annotated[
+        str | None, typer.Option(metavar="A,B,C", help="The curve SpO2 = A + B*R + C*R*R.")
+    ] = None,
     board: BoardOption = None,
     firmware: FirmwareOption = None,
     image: ImageOption = None,
@@ -91,6 +94,7 @@ def monitor(
 ) -> None:
     """Watch a board live in a local web page, until Ctrl-C."""
     from ....analysis import read_norms
+    from ....oximetry.calibration import checked_terms
     from ....toolchain.sources import load_board
     from ...monitor.board_thread import BoardThread
     from ...monitor.choices import GIVEN, SIMULATOR
@@ -108,6 +112,7 @@ def monitor(
         subject=bench.subject(),
         speed=speed,
         norms=read_norms(norms) if norms else (),
+        spo2_calibration=None if spo2_calibration is None else checked_terms(spo2_calibration),
         speaks=speaks,
         baud=baud,
         columns=columns,

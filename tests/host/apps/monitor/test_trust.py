@@ -11,6 +11,7 @@ from dicrotic.analysis import Options, analyze
 from dicrotic.apps.monitor import bench
 from dicrotic.errors import InputError
 from dicrotic.hw_sim import Subject
+from dicrotic.hw_sim.subject_settings import SubjectSettings
 from support.ecg import make_ecg, rhythm
 from support.monitor import feeding, run, sketch, until
 
@@ -121,6 +122,25 @@ def test_a_sketch_with_one_colour_has_one_lane_and_no_spo2(tmp_path, monkeypatch
         ["Infrared"],
         None,
     )
+
+
+def test_a_calibration_takes_the_place_of_the_boards(tmp_path):
+    with feeding(tmp_path, spo2_calibration=(100, -30, 0)) as feed:
+        reading = run(feed, 9)["figures"]["oximetry"]
+    assert reading["spo2_percent"] == pytest.approx(100 - 30 * reading["ratio"], abs=0.5)
+
+
+def test_a_sketch_that_starts_in_the_dark_has_no_finger(tmp_path, monkeypatch):
+    sketch(monkeypatch, [f"ir={ir:.0f}" for ir in np.random.default_rng(0).normal(900, 20, 1200)])
+    with feeding(tmp_path, source="COM9") as feed:
+        assert run(feed, 6)["figures"]["channels"]["ppg"]["state"] == "no finger"
+
+
+def test_a_weak_pulse_keeps_its_rate(tmp_path):
+    with feeding(tmp_path, subject=SubjectSettings(pulse="weak")) as feed:
+        run(feed, 6)
+        for figures in watch(feed, 10):
+            assert figures["channels"]["ppg"]["heart_rate_bpm"] == pytest.approx(72, abs=7)
 
 
 def test_a_slow_sketch_has_a_rate_and_spo2(tmp_path, monkeypatch):
