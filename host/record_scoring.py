@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .classification import ClassScore, Model, Perceptron, classify, gross_classes, score_classes
 from .detection import channel_beats
+from .engines import resolve_detector
 from .errors import InputError
 from .files import find_recordings, read_channel
 from .recording import Signal
@@ -32,7 +33,7 @@ class Rules:
     """Label the beats with this, and score their classes too."""
 
     def __post_init__(self) -> None:
-        if self.model and self.detector.lower() != "default":
+        if self.model and resolve_detector("ecg", self.detector).lower() != "default":
             raise InputError("Beat classes come from the default detector; drop --detector.")
 
 
@@ -44,6 +45,8 @@ class RecordScore:
     channel: str
     score: Score
     classes: ClassScore | None = None
+    detector: str = "default"
+    """By name, where a project's profile chose it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +56,10 @@ class Scores:
     records: tuple[RecordScore, ...]
     unlabelled: dict[str, str]
     failed: dict[str, str]
+
+    @property
+    def detector(self) -> str:
+        return " and ".join(sorted({record.detector for record in self.records}))
 
     @property
     def gross(self) -> Score:
@@ -79,7 +86,8 @@ def score_record(path: Path, rules: Rules, name: str | None = None) -> RecordSco
             f"Beat classes need an ECG, and {channel.name} is not one; drop --classes."
         )
     score = score_beats(labels, beats.times_s, *counting)
-    return RecordScore(name or recording.name, channel.name, score, classes)
+    detector = resolve_detector("ecg" if channel.signal == "ecg" else "ppg", rules.detector)
+    return RecordScore(name or recording.name, channel.name, score, classes, detector)
 
 
 def score_path(

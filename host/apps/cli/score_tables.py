@@ -16,7 +16,7 @@ _ECTOPIC = ("S", "V")
 def scores_as_mapping(scores: Scores, rules: Rules) -> dict[str, Any]:
     """Give the object of `--json`."""
     return {
-        "detector": rules.detector,
+        "detector": scores.detector,
         "engine": rules.engine,
         "tolerance_ms": 1000 * rules.tolerance_s,
         "skip_s": rules.skip_s,
@@ -37,7 +37,7 @@ def show_scores(scores: Scores, rules: Rules) -> None:
     header = (*_HEADER, *(f"F1 of {label}" for label in _ECTOPIC if classes))
     print_table([*rows, ("Gross", "", *_cells(scores.gross, classes))], header)
     start = f"from {rules.skip_s:g} s" if rules.skip_s else "whole records"
-    say(f"Detector {rules.detector}, {rules.engine}; {1000 * rules.tolerance_s:g} ms; {start}.")
+    say(f"Detector {scores.detector}, {rules.engine}; {1000 * rules.tolerance_s:g} ms; {start}.")
     if classes:
         _show_confusion(classes)
 

@@ -26,6 +26,7 @@ def beats(
     as_json: JsonOption = False,
 ) -> None:
     """Find the heartbeats in a recording, and print their times as CSV."""
+    from ....engines import resolve_detector
     from ....files import read_channel
 
     recording, chosen = read_channel(path, channel, signal, fs_hz)
@@ -37,6 +38,7 @@ def beats(
     if as_json:
         source = {"channel": chosen.name, "signal": chosen.signal, "fs_hz": chosen.fs_hz}
         unusable = [stretch._asdict() for stretch in found.unusable]
+        detector = resolve_detector("ecg" if chosen.signal == "ecg" else "ppg", detector)
         choices = {"detector": detector, "engine": engine}
         print_json({**plain(found), "unusable": unusable, **source, **choices})
         return

@@ -7,14 +7,18 @@ import numpy as np
 import pytest
 
 import dicrotic
-from dicrotic import InputError
+from dicrotic import InputError, boards
 from dicrotic.detection import detector_names
 from dicrotic.hw_sim import Subject
+from dicrotic.virtual import VirtualPort
 from dicrotic.workbench import new_project, open_project
+from support.data import DATA, needs_data
+from support.pico import PromptBoard
 from support.risky_kernels import line_of
 
 KERNEL, CHAIN = "kernels/smoother.py", "chains/ecg_smoothed.py"
 ECG_MV = Subject(3).ecg_mv(np.arange(30 * 250) / 250)
+PPG_TABLE = "[ppg]\nfs_hz = 100\nsda = 4\nscl = 5\n"
 MIRROR = """
 def smoother(samples, shift):
     levels = [int(samples[0])]
@@ -71,11 +75,30 @@ def test_a_project_lasts_only_while_it_is_open(project):
 
 
 def test_beats_takes_the_profiles_detector_and_sees_an_edit(cli, project, log):
-    assert len(cli("beats", *log, "--project", project, "--json").json["times_s"]) > 30
+    found = cli("beats", *log, "--project", project, "--json").json
+    assert (found["detector"], len(found["times_s"])) == ("smoothed", pytest.approx(36, abs=1))
     edit(project / KERNEL, "block[i] = level", "block[i] = 7")
     assert cli("beats", *log, "--project", project, "--json").json["times_s"] == []
     plain = cli("beats", *log, "--project", project, "--detector", "default", "--json")
     assert len(plain.json["times_s"]) > 30
+
+
+@needs_data
+def test_score_names_the_profiles_detector(cli, project):
+    found = cli("score", DATA / "mitdb/100.hea", "--project", project, "--json").json
+    assert found["detector"] == "smoothed"
+
+
+def test_flash_installs_a_project_saved_on_windows(cli, project, tmp_path, monkeypatch):
+    monkeypatch.setattr("dicrotic.board_tools.flashing.trial_stream._SECONDS", 1.0)
+    edit(project / "board.toml", PPG_TABLE, "")
+    for path in (project / KERNEL, project / CHAIN):
+        path.write_text(path.read_text("utf-8") + "# ±1 µV\n", "utf-8-sig", newline="\r\n")
+    (disk := tmp_path / "disk").mkdir()
+    with VirtualPort(PromptBoard(disk, boards.load(project / "board.toml"))) as port:
+        outcome = cli("flash", "--project", project, "--port", port.url, "--json")
+    assert (outcome.status, outcome.json["bit_exact"]) == (0, True), outcome.err
+    assert (disk / "dicrotic/kernels/smoother.mpy").is_file()
 
 
 def test_compare_gives_the_users_stage_with_its_ranges(cli, project, log):
@@ -114,7 +137,7 @@ def test_packed_bits_have_no_twin_until_one_is_written(cli, project, log, tmp_pa
 
 
 def test_verify_says_what_a_mirror_checks_and_runs_the_users_own(cli, project):
-    edit(project / "board.toml", "[ppg]\nfs_hz = 100\nsda = 4\nscl = 5\n", "")
+    edit(project / "board.toml", PPG_TABLE, "")
     arguments = ("verify", "--project", project, "--seconds", 4, "--no-stress")
     generated = cli(*arguments)
     assert generated.status == 0
@@ -128,7 +151,7 @@ def test_verify_says_what_a_mirror_checks_and_runs_the_users_own(cli, project):
 
 
 def test_prove_covers_the_projects_chain(cli, project):
-    edit(project / "board.toml", "[ppg]\nfs_hz = 100\nsda = 4\nscl = 5\n", "")
+    edit(project / "board.toml", PPG_TABLE, "")
     edit(project / KERNEL, "(block[i] - level) >>", "(block[i] - level) * 20000 >>")
     outcome = cli("prove", "--project", project, "--json")
     assert (outcome.status, outcome.json["file"]) == (1, str(project / KERNEL))
