@@ -35,7 +35,7 @@ class Beats(Plottable):
     unusable: tuple[Stretch, ...] = ()
     """Where the signal was noisy, clipped, lead-off or without a finger, in order of time."""
     notes: tuple[str, ...] = ()
-    """What was done to the signal, such as resampling."""
+    """What a reader should know, such as that the signal was resampled."""
 
     def __len__(self) -> int:
         return len(self.times_s)

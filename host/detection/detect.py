@@ -15,7 +15,7 @@ from ..recording import Channel, Recording
 from ..type_checks import WrongTypeError
 from .catalogue import module_name, offline_detector
 from .lanes import Scale, needs_flip, survey
-from .reasons import why_no_beats
+from .reasons import too_fast_notes, why_no_beats
 from .resampling import RateChange, rate_change
 from .runs import FixedRun, FloatRun, OfflineRun, ResampledRun, Run
 from .segments import Segmenter
@@ -51,9 +51,10 @@ def detect_beats(
     segmenter.push(array, found.has_gaps)
     segmenter.finish()
     beats = segmenter.take()
-    reason = None if len(beats) else why_no_beats(array, fs_hz, signal)
+    too_fast = too_fast_notes(array, fs_hz, beats.times_s) if signal == "ecg" else ()
+    reason = None if len(beats) else "".join(too_fast) or why_no_beats(array, fs_hz, signal)
     good = beats.good & beats.usable if beats.unusable else beats.good
-    return replace(beats, good=good, reason=reason, notes=change.notes)
+    return replace(beats, good=good, reason=reason, notes=change.notes + too_fast)
 
 
 def channel_beats(channel: Channel, detector: str = "default", engine: str = "fixed") -> Beats:

@@ -32,6 +32,22 @@ def test_ten_minutes_of_resampled_white_noise_give_no_pulse(fs_hz):
     assert len(detect_beats(noise, fs_hz, "ppg")) == 0
 
 
+def test_only_a_heart_beyond_the_detectors_range_gets_a_note():
+    mouse, _ = make_ecg(rhythm(60, 80), 100)
+    assert "about 600 times a minute" in detect_beats(mouse, 1000).notes[0]
+    for beats in (rhythm(150, 30), rhythm(240, 30), rhythm(200, 30, "V")):
+        ecg, _ = make_ecg(beats)
+        hum = 0.2 * np.sin(2 * np.pi * 60 * np.arange(len(ecg)) / 250)
+        assert detect_beats(ecg, 250).notes == detect_beats(ecg + hum, 250).notes == ()
+
+
+@pytest.mark.parametrize("fs_hz", [125, 200, 250, 360])
+@pytest.mark.parametrize("mains_hz", [50.1, 60])
+def test_hum_is_not_taken_for_a_fast_heart(fs_hz, mains_hz):
+    hum = np.sin(2 * np.pi * mains_hz * np.arange(8 * fs_hz) / fs_hz)
+    assert detect_beats(hum, fs_hz).notes == detect_beats(np.sign(hum), fs_hz).notes == ()
+
+
 def test_a_rate_that_the_kernels_take_is_left_alone():
     channel = Channel("II", make_ecg(rhythm(72, 5))[0], 250, signal="ecg")
     assert for_kernels(channel) == (channel, ())
