@@ -10,64 +10,67 @@ cimport cython
 
 # The viper source says what each number trades.
 cdef enum:
-    LEAST_LEAK = 11
-    MOST_LEAK = 53
-    LEAK_FROM = 3
-    LEAK_16THS = 29
-    LAG_FROM = 5
-    MOST_LAG = 32
-    LAG_DELAY_16THS = 6
-    LAG_CLARITY = 16
-    WAIT_64THS = 23
-    FIRST_PERIOD_64THS_S = 38
-    LEAST_WAIT_64THS_S = 9
-    MOST_WAIT_64THS_S = 26
-    FALL_16THS = 13
-    LEAST_CLARITY = -29
-    BEAT_REWARD = 30
-    NEW_TRACK = 27
-    STRENGTH_16THS = 27
-    JITTER_SCALE = 41
-    MOST_JITTER = 11
-    FIRST_JITTER = 9
-    CALM_RHYTHM = 5
-    MOST_RHYTHM = 61
+    LEAST_LEAK = 15
+    MOST_LEAK = 39
+    LEAK_FROM = 6
+    LEAK_16THS = 25
+    LAG_FROM = 7
+    MOST_LAG = 16
+    LAG_DELAY_16THS = 3
+    LAG_CLARITY = 20
+    WAIT_64THS = 20
+    FIRST_PERIOD_64THS_S = 40
+    LEAST_WAIT_64THS_S = 10
+    MOST_WAIT_64THS_S = 24
+    FALL_16THS = 6
+    LEAST_CLARITY = -20
+    BEAT_REWARD = 29
+    NEW_TRACK = 33
+    STRENGTH_16THS = 26
+    JITTER_SCALE = 38
+    MOST_JITTER = 9
+    FIRST_JITTER = 2
+    CALM_RHYTHM = 4
+    MOST_RHYTHM = 86
     UNMATCHED = 1
-    MATCH_16THS = 45
-    DICROTIC_64THS_S = 24
-    DICROTIC_WEAKER = 10
-    DICROTIC_COST = 12
+    MATCH_16THS = 72
+    DICROTIC_64THS_S = 27
+    DICROTIC_WEAKER = 13
+    DICROTIC_COST = 10
     SKIP_WITHIN = 44
-    SKIP_DICROTIC_WITHIN = 9
-    SKIP_16THS = 17
-    WAITING_CREDIT = 19
-    MOST_LEVEL_DROP = 14
-    PERIOD_16THS = 6
-    JOLT = 49
-    FIRST_JOLT = 21
-    NOISE_CLARITY = 14
-    MATCH_EVIDENCE_64THS = 30
-    JITTER_EVIDENCE_16THS = 42
-    MOST_FROM_A_BEAT = 32
-    MOST_EVIDENCE = 86
-    FIRST_BAR = 48
+    SKIP_DICROTIC_WITHIN = 16
+    SKIP_16THS = 18
+    WAITING_CREDIT = 30
+    MOST_LEVEL_DROP = 7
+    PERIOD_16THS = 5
+    JOLT = 47
+    FIRST_JOLT = 19
+    NOISE_CLARITY = 16
+    MATCH_EVIDENCE_64THS = 34
+    JITTER_EVIDENCE_16THS = 28
+    MOST_FROM_A_BEAT = 36
+    MOST_EVIDENCE = 75
+    FIRST_BAR = 59
     BAR_STEP = 2
-    BAR = 71
-    UNEVEN_16THS = 28
-    SYMMETRY_WITHIN = 13
-    SYMMETRY_16THS = 18
-    PASSED_WITHIN = 28
-    PASSED_16THS = 43
-    DOUBT_LIMIT = 24
-    JITTER_DOUBT = 31
-    DISTURBED_JITTER_DOUBT_16THS = 57
-    DISTURBANCE_DOUBT = 25
-    UNEVEN_DOUBT = 3
-    SYMMETRY_DOUBT = 3
-    CLEAR = 32
-    FAINT_DOUBT = 7
-    MATCH_TRUST = 8
-    HOLD_64THS_S = 28
+    BAR = 74
+    UNEVEN_16THS = 32
+    SYMMETRY_WITHIN = 9
+    SYMMETRY_16THS = 17
+    PASSED_WITHIN = 20
+    PASSED_16THS = 14
+    FAINT_BELOW = 60
+    FAINT_RHYTHM_16THS = 29
+    FAINT_LAG_16THS = 22
+    DOUBT_LIMIT = 29
+    JITTER_DOUBT = 24
+    DISTURBED_JITTER_DOUBT_16THS = 46
+    DISTURBANCE_DOUBT = 29
+    UNEVEN_DOUBT = 7
+    SYMMETRY_DOUBT = 11
+    CLEAR = 47
+    FAINT_DOUBT = 1
+    MATCH_TRUST = 7
+    HOLD_64THS_S = 27
 
 cdef enum:
     DOUBTFUL = 1 << 20
@@ -110,7 +113,7 @@ cdef class PulseTracker(Kernel):
     cdef int32_t roughness, side_1, step_1, input_1, passed, slope_1, slope_2, until_sign
     cdef int32_t leak, lag, follow, wait
     cdef int32_t steepest, lowest, trough, crest, mean_crest, age
-    cdef int32_t disturbance, period, needed, pending
+    cdef int32_t disturbance, faintness, rhythm, period, needed, pending
     cdef int64_t now, reported_at
     cdef Track tracks[RING]
     cdef int newest
@@ -163,7 +166,6 @@ cdef class PulseTracker(Kernel):
         cdef int32_t jitter = FIRST_JITTER, match = 0
         cdef int32_t position = <uint32_t> gap // <uint32_t> self.stride
         cdef int32_t part = position & 63, lag = position >> 6
-        cdef int32_t rhythm = min((self.disturbance >> 4) + CALM_RHYTHM, <int32_t> MOST_RHYTHM)
         cdef int32_t cost = track.cost - BEAT_REWARD + (abs(step) * STRENGTH_16THS >> 4)
         if track.period:
             jitter = abs(gap - track.period) * JITTER_SCALE // (gap + track.period)
@@ -171,7 +173,7 @@ cdef class PulseTracker(Kernel):
         if lag < LAGS:
             match = self.matches[lag - 1]
             match = (64 * match + (self.matches[lag] - match) * part) >> 12
-        cost += (jitter + UNMATCHED - (match * MATCH_16THS >> 4)) * rhythm >> 5
+        cost += (jitter + UNMATCHED - (match * MATCH_16THS >> 4)) * self.rhythm >> 5
         return Link(track, back, cost, step, jitter, match)
 
     cdef inline int compare(self, int64_t time, int32_t strength, Link* best) noexcept nogil:
@@ -244,6 +246,7 @@ cdef class PulseTracker(Kernel):
         self.wait = _clamp(
             self.period * WAIT_64THS >> 6, rate * LEAST_WAIT_64THS_S, rate * MOST_WAIT_64THS_S
         )
+        disturbance += self.faintness // 8 * FAINT_LAG_16THS // 16
         self.lag = _clamp(disturbance - LAG_FROM, 0, MOST_LAG) * self.period // 256
         self.follow = 4096 // (TICKS + self.lag)
 
@@ -257,6 +260,9 @@ cdef class PulseTracker(Kernel):
         self.trough = min(self.trough, lowest)
         if clarity < LEAST_CLARITY:
             return
+        self.faintness += _clamp(FAINT_BELOW - clarity, 0, 64) - self.faintness // 8
+        self.rhythm = self.disturbance // 16 + self.faintness // 8 * FAINT_RHYTHM_16THS // 16
+        self.rhythm = min(self.rhythm + CALM_RHYTHM, <int32_t> MOST_RHYTHM)
         self.correlate()
         cdef int best = self.compare(time, strength, &link)
         self.newest = (self.newest + 1) & (RING - 1)
@@ -271,7 +277,7 @@ cdef class PulseTracker(Kernel):
             surprise = abs(link.step) * UNEVEN_16THS + symmetry * SYMMETRY_16THS
             self.period = new.period or self.period
             self.trough = lowest
-            crest = _clamp(self.crest, 0, 8 * self.rate)
+            crest = _clamp(self.crest - self.lag, 0, 8 * self.rate)
             if time - self.reported_at > 3 * TICKS * self.rate:
                 self.mean_crest = crest
             self.mean_crest += (crest - self.mean_crest + 4) >> 3

@@ -14,93 +14,98 @@ from micropython import const
 
 from ..viper import ptr32, words
 
-# Tuned numbers. benchmarks/ppg_tuning.py chooses those from here to the end of the list.
+# Tuned numbers. benchmarks/ppg_tuning.py searches over those from here to the end of the list.
 # Filters. Both tighten as the signal gets disturbed, which holds a track and blurs its timing.
 # The high-pass leak at 50 Hz is in 256ths: 16 is 0.5 Hz.
-_LEAST_LEAK = const(11)
-_MOST_LEAK = const(53)
-_LEAK_FROM = const(3)
-_LEAK_16THS = const(29)
+_LEAST_LEAK = const(15)
+_MOST_LEAK = const(39)
+_LEAK_FROM = const(6)
+_LEAK_16THS = const(25)
 # The low-pass lag, in 256ths of the period.
-_LAG_FROM = const(5)
-_MOST_LAG = const(32)
+_LAG_FROM = const(7)
+_MOST_LAG = const(16)
 # The share of the lag that delays an upstroke, and the clarity that 80 ms of it add.
-_LAG_DELAY_16THS = const(6)
-_LAG_CLARITY = const(16)
+_LAG_DELAY_16THS = const(3)
+_LAG_CLARITY = const(20)
 
 # Upstrokes. One waits this share of the period for a steeper one: longer merges fast beats, and
 # shorter lets noise split a slow one.
-_WAIT_64THS = const(23)
-_FIRST_PERIOD_64THS_S = const(38)
-_LEAST_WAIT_64THS_S = const(9)
-_MOST_WAIT_64THS_S = const(26)
+_WAIT_64THS = const(20)
+_FIRST_PERIOD_64THS_S = const(40)
+_LEAST_WAIT_64THS_S = const(10)
+_MOST_WAIT_64THS_S = const(24)
 # The fall after the steepest point adds to the strength, so that slow waves count for little.
-_FALL_16THS = const(13)
+_FALL_16THS = const(6)
 # Clarity is strength over the noise. Anything fainter does not even take a place in the queue.
-_LEAST_CLARITY = const(-29)
+_LEAST_CLARITY = const(-20)
 
 # Costs. A larger reward takes more upstrokes for beats; a cheaper new track follows a change of
 # gain sooner, and artefacts too.
-_BEAT_REWARD = const(30)
-_NEW_TRACK = const(27)
-_STRENGTH_16THS = const(27)
+_BEAT_REWARD = const(29)
+_NEW_TRACK = const(33)
+_STRENGTH_16THS = const(26)
 # Jitter is the change of interval, in about 20ths of an octave. Its cap lets an early beat pass.
-_JITTER_SCALE = const(41)
-_MOST_JITTER = const(11)
-_FIRST_JITTER = const(9)
+_JITTER_SCALE = const(38)
+_MOST_JITTER = const(9)
+_FIRST_JITTER = const(2)
 # Rhythm weighs (disturbance + _CALM_RHYTHM) / 32: a clean signal may have any rhythm.
-_CALM_RHYTHM = const(5)
-_MOST_RHYTHM = const(61)
+_CALM_RHYTHM = const(4)
+_MOST_RHYTHM = const(86)
 _UNMATCHED = const(1)
-_MATCH_16THS = const(45)
+_MATCH_16THS = const(72)
 # A weaker upstroke this soon after a beat is probably its dicrotic wave.
-_DICROTIC_64THS_S = const(24)
-_DICROTIC_WEAKER = const(10)
-_DICROTIC_COST = const(12)
+_DICROTIC_64THS_S = const(27)
+_DICROTIC_WEAKER = const(13)
+_DICROTIC_COST = const(10)
 # A track pays for passing over an upstroke that is within this of its level.
 _SKIP_WITHIN = const(44)
-_SKIP_DICROTIC_WITHIN = const(9)
-_SKIP_16THS = const(17)
+_SKIP_DICROTIC_WITHIN = const(16)
+_SKIP_16THS = const(18)
 # A track whose next beat is not due yet has not had its reward, and is credited with part of it.
-_WAITING_CREDIT = const(19)
+_WAITING_CREDIT = const(30)
 # How fast a track's level may fall, and its period follow. Faster suits breathing, slower noise.
-_MOST_LEVEL_DROP = const(14)
-_PERIOD_16THS = const(6)
+_MOST_LEVEL_DROP = const(7)
+_PERIOD_16THS = const(5)
 # A beat this much stronger than the track before it, or than a lone upstroke, starts afresh.
-_JOLT = const(49)
-_FIRST_JOLT = const(21)
+_JOLT = const(47)
+_FIRST_JOLT = const(19)
 
 # Evidence. Lower bars find fainter pulses and shorter clips, until white noise gives beats.
-_NOISE_CLARITY = const(14)
-_MATCH_EVIDENCE_64THS = const(30)
-_JITTER_EVIDENCE_16THS = const(42)
-_MOST_FROM_A_BEAT = const(32)
-_MOST_EVIDENCE = const(86)
+_NOISE_CLARITY = const(16)
+_MATCH_EVIDENCE_64THS = const(34)
+_JITTER_EVIDENCE_16THS = const(28)
+_MOST_FROM_A_BEAT = const(36)
+_MOST_EVIDENCE = const(75)
 # The bar starts low and rises with each upstroke: noise has only one start in which to be lucky.
-_FIRST_BAR = const(48)
+_FIRST_BAR = const(59)
 _BAR_STEP = const(2)
-_BAR = const(71)
+_BAR = const(74)
 
 # Disturbance is a running mean of uneven strengths, of falls as steep as the rise, and of
 # upstrokes that were passed over.
-_UNEVEN_16THS = const(28)
-_SYMMETRY_WITHIN = const(13)
-_SYMMETRY_16THS = const(18)
-_PASSED_WITHIN = const(28)
-_PASSED_16THS = const(43)
+_UNEVEN_16THS = const(32)
+_SYMMETRY_WITHIN = const(9)
+_SYMMETRY_16THS = const(17)
+_PASSED_WITHIN = const(20)
+_PASSED_16THS = const(14)
+# Faintness is a running mean of how far upstrokes fall short of this clarity. It adds to the
+# disturbance where that weighs the rhythm and sets the low-pass.
+_FAINT_BELOW = const(60)
+_FAINT_RHYTHM_16THS = const(29)
+_FAINT_LAG_16THS = const(22)
 
 # Doubt, in 16ths. A higher limit marks more beats good, and more false ones among them.
-_DOUBT_LIMIT = const(24)
-_JITTER_DOUBT = const(31)
-_DISTURBED_JITTER_DOUBT_16THS = const(57)
-_DISTURBANCE_DOUBT = const(25)
-_UNEVEN_DOUBT = const(3)
-_SYMMETRY_DOUBT = const(3)
-_CLEAR = const(32)
-_FAINT_DOUBT = const(7)
-_MATCH_TRUST = const(8)
+_DOUBT_LIMIT = const(29)
+_JITTER_DOUBT = const(24)
+_DISTURBED_JITTER_DOUBT_16THS = const(46)
+_DISTURBANCE_DOUBT = const(29)
+_UNEVEN_DOUBT = const(7)
+_SYMMETRY_DOUBT = const(11)
+_CLEAR = const(47)
+_FAINT_DOUBT = const(1)
+_MATCH_TRUST = const(7)
 # A doubtful beat is held this long, in case a better track appears. It adds to the latency.
-_HOLD_64THS_S = const(28)
+_HOLD_64THS_S = const(27)
 # End of the tuned numbers.
 
 _DOUBTFUL = const(1 << 20)
@@ -157,9 +162,10 @@ _ROUGH_SHIFT = const(31)
 _NOISE_GAIN = const(32)
 _FACTOR = const(33)
 _DELAY = const(34)
+_FAINTNESS = const(35)
 # The queue, newest first. _GAPS is the time from each to the newest, and bit n of _TRACKS says
 # that the upstroke n slots further on is a beat of this one's track.
-_GAPS = const(35)
+_GAPS = const(36)
 _LEVELS = const(_GAPS + _QUEUE)
 _PERIODS = const(_LEVELS + _QUEUE)
 _COSTS = const(_PERIODS + _QUEUE)
@@ -257,7 +263,8 @@ def _try_link(state: ptr32, slot: int, step: int, dicrotic: int) -> int:
         jitter = int(_size(gap - period)) * _JITTER_SCALE // (gap + period)
         jitter = int(_clamp(jitter, 0, _MOST_JITTER))
     match = int(_match(state, gap))
-    rhythm = int(_clamp((state[_DISTURBANCE] >> 4) + _CALM_RHYTHM, 0, _MOST_RHYTHM))
+    rhythm = (state[_DISTURBANCE] >> 4) + ((state[_FAINTNESS] >> 3) * _FAINT_RHYTHM_16THS >> 4)
+    rhythm = int(_clamp(rhythm + _CALM_RHYTHM, 0, _MOST_RHYTHM))
     cost = (jitter + _UNMATCHED - (match * _MATCH_16THS >> 4)) * rhythm >> 5
     cost += state[_COSTS + slot] + (int(_size(step)) * _STRENGTH_16THS >> 4) - _BEAT_REWARD
     if dicrotic and step + _DICROTIC_WEAKER < 0:
@@ -367,7 +374,7 @@ def _lead(state: ptr32, age: int) -> int:
     rate = state[_RATE]
     if state[_PERIODS]:
         state[_PERIOD] = state[_PERIODS]
-    crest = int(_clamp(state[_CREST], 0, rate * _CREST_64THS_S))
+    crest = int(_clamp(state[_CREST] - state[_LAG], 0, rate * _CREST_64THS_S))
     if state[_REPORTED_AGE] - age <= rate * _TICKS * 3:
         crest = state[_MEAN_CREST] + ((crest - state[_MEAN_CREST] + 4) >> 3)
     state[_MEAN_CREST] = crest & 1023
@@ -385,7 +392,8 @@ def _adapt(state: ptr32) -> int:
     state[_WAIT] = int(_clamp(wait, rate * _LEAST_WAIT_64THS_S, rate * _MOST_WAIT_64THS_S))
     leak = _LEAST_LEAK + ((disturbance - _LEAK_FROM) * _LEAK_16THS >> 4)
     state[_LEAK] = int(_clamp(leak, _LEAST_LEAK, _MOST_LEAK)) * 50 // rate
-    lag = int(_clamp(disturbance - _LAG_FROM, 0, _MOST_LAG)) * period >> 8
+    lag = disturbance + ((state[_FAINTNESS] >> 3) * _FAINT_LAG_16THS >> 4)
+    lag = int(_clamp(lag - _LAG_FROM, 0, _MOST_LAG)) * period >> 8
     state[_LAG] = lag
     state[_FOLLOW] = 64 * _TICKS // (_TICKS + lag)
     return 0
@@ -406,6 +414,8 @@ def _weigh(state: ptr32) -> int:
         state[_TROUGH] = state[_LOWEST]
     if clarity < _LEAST_CLARITY:
         return 0
+    shortfall = int(_clamp(_FAINT_BELOW - clarity, 0, _MOST_SURPRISE))
+    state[_FAINTNESS] += shortfall - (state[_FAINTNESS] >> 3)
 
     age = int(_clamp(state[_STEEPEST_AGE], 0, state[_NEWEST_AGE]))
     rival = int(_compare_tracks(state, strength, state[_NEWEST_AGE] - age))

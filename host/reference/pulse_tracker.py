@@ -80,7 +80,8 @@ class _Tracker:
         self.second, self.stride = second, (second + 12) // 25
         self.rough_samples = 16 if second < 40 else 32
         self.noise_gain = noise_gain - 16 * math.log2(self.rough_samples / 2)
-        self.roughness = self.passed = self.trough = self.mean_crest = self.disturbance = 0.0
+        self.roughness = self.passed = self.trough = self.mean_crest = 0.0
+        self.disturbance = self.faintness = 0.0
         self.recent = (0.0, 0.0)
         self.signs, self.matches = np.zeros(_K.LAGS), np.zeros(_K.LAGS)
         self.upstroke: _Upstroke | None = None
@@ -131,6 +132,8 @@ class _Tracker:
         self.trough = min(self.trough, lowest)
         if clarity < _K.LEAST_CLARITY:
             return
+        shortfall = _clamp(_K.FAINT_BELOW - clarity, 0, _K.MOST_SURPRISE)
+        self.faintness += (shortfall - self.faintness) / 8
         link, rival = self.compare(time, strength)
         new = self.extend(link, _Track(time, strength, link.cost, (self.upstrokes,)), clarity)
         if rival:
@@ -138,7 +141,7 @@ class _Tracker:
         else:
             surprise = abs(link.step) * _K.UNEVEN_16THS + symmetry * _K.SYMMETRY_16THS
             self.period, self.trough = new.period or self.period, lowest
-            crest = _clamp(upstroke.crest, 0, self.second * _K.CREST_64THS_S / 64)
+            crest = _clamp(upstroke.crest - self.lag, 0, self.second * _K.CREST_64THS_S / 64)
             fresh = time - self.reported_time > 3 * self.second
             self.mean_crest += (crest - self.mean_crest) / (1 if fresh else 8)
         self.disturbance += (_clamp(surprise / 16, 0, _K.MOST_SURPRISE) - self.disturbance) / 16
@@ -177,7 +180,8 @@ class _Tracker:
             change = abs(gap - track.period) / (gap + track.period)
             jitter = min(change * _K.JITTER_SCALE, _K.MOST_JITTER)
         match = float(np.interp(gap / self.stride - 1, range(_K.LAGS), self.matches, right=0))
-        rhythm = min(self.disturbance + _K.CALM_RHYTHM, _K.MOST_RHYTHM) / 32
+        rhythm = self.disturbance + self.faintness * _K.FAINT_RHYTHM_16THS / 16
+        rhythm = min(rhythm + _K.CALM_RHYTHM, _K.MOST_RHYTHM) / 32
         cost = track.cost - _K.BEAT_REWARD + abs(step) * _K.STRENGTH_16THS / 16
         cost += (jitter + _K.UNMATCHED - match * _K.MATCH_16THS / 16) * rhythm
         return _Link(cost, track, step, jitter, match)
@@ -218,7 +222,8 @@ class _Tracker:
         self.wait = _clamp(wait, step * _K.LEAST_WAIT_64THS_S, step * _K.MOST_WAIT_64THS_S)
         leak = _K.LEAST_LEAK + (self.disturbance - _K.LEAK_FROM) * _K.LEAK_16THS / 16
         self.leak = _clamp(leak, _K.LEAST_LEAK, _K.MOST_LEAK) / 256 * 50 / self.second
-        self.lag = _clamp(self.disturbance - _K.LAG_FROM, 0, _K.MOST_LAG) * self.period / 256
+        unclear = self.disturbance + self.faintness * _K.FAINT_LAG_16THS / 16
+        self.lag = _clamp(unclear - _K.LAG_FROM, 0, _K.MOST_LAG) * self.period / 256
 
     def report(self, now: int) -> tuple[int, float] | None:
         while self.pending:
