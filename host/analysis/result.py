@@ -93,7 +93,7 @@ class Analysis(Plottable):
 
     def _summary(self) -> Mapping[str, object]:
         hrv, stress, pat, light = self.hrv, self.stress, self.pat, self.oximetry
-        cautions = (hrv and hrv.caution, light and light.caution, self.reasons.get("hrv"))
+        cautions = (hrv.caution if hrv else self.reasons.get("hrv"), light.caution if light else "")
         return {
             "name": self.name,
             "duration_s": self.cleaned.end_s - self.cleaned.start_s,

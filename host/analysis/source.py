@@ -47,7 +47,7 @@ class Waveform(Track):
         samples = channel.samples[: round(cleaned.end_s * channel.fs_hz)]
         if cleaned.start_s or self.beats.unusable:
             samples = samples.astype(np.float64)
-            for from_s, to_s, *_ in ((0.0, cleaned.start_s), *self.beats.unusable):
+            for from_s, to_s in [(0.0, cleaned.start_s), *(it[:2] for it in self.beats.unusable)]:
                 samples[round(from_s * channel.fs_hz) : round(to_s * channel.fs_hz)] = np.nan
         return replace(channel, samples=samples)
 

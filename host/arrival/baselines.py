@@ -3,17 +3,23 @@
 import numpy as np
 import scipy
 
-from ..arrays import Floats
+from ..arrays import Flags, Floats
 
 _TEMPLATE_BEATS = 30
 # A recorder's own filters can hold its PPG back by more than a beat.
 _LONGEST_LAG_BEATS = 2
-# A lag one beat longer must give a rise this much steeper: in a steady rhythm the two are alike.
-_LATER_PENALTY = 0.05
+# In a steady rhythm, lags a whole beat apart look alike. The likely ones start this many samples
+# after the R peak and span one beat; a rise at any other counts for this share of its slope.
+_EARLIEST_LIKELY_LAG = 25
+_UNLIKELY_WEIGHT = 0.75
+_USUAL_SPREAD = 0.2
 # The foot is the lowest point within a few samples of where the slope passes this share of its
 # steepest. Further back, behind a recorder's high-pass filter, the lowest point can be the notch.
 _LEVEL_SHARE = 0.1
 _FOOT_REACH = 4
+# A beat this many times as tall as its neighbours holds a movement or a step in the LED current.
+_TALLEST_RATIO = 3
+_NEIGHBOUR_BEATS = 15
 
 
 def _crest(curve: Floats, start: float, end: float) -> float:
@@ -30,15 +36,20 @@ def _crest(curve: Floats, start: float, end: float) -> float:
 
 def usual_lag(pulse: Floats, r_peaks: Floats) -> float:
     """Give the lag from the R peaks at which the pulse rises fastest, on average."""
-    interval = float(np.median(np.diff(r_peaks)))
+    intervals = np.diff(r_peaks)
+    interval = float(np.quantile(intervals, 0.5, method="lower"))
     lags = np.arange(round(_LONGEST_LAG_BEATS * interval))
-    starts = np.round(r_peaks[:-1]).astype(np.intp)
+    # At another rate, the next beat's rise would fall on any lag at all.
+    starts = np.round(r_peaks[:-1][np.abs(intervals / interval - 1) < _USUAL_SPREAD]).astype(
+        np.intp
+    )
     whole = starts[starts + len(lags) <= len(pulse)]
     chosen = whole if len(whole) else starts
     slopes = np.gradient(pulse).take(chosen[:, None] + lags, mode="clip")
     # Each beat counts alike, so that one movement cannot set the lag.
     rise = (slopes / (slopes.std(axis=1, keepdims=True) + 1e-300)).mean(axis=0)
-    return float(np.argmax(rise * (1 - _LATER_PENALTY * lags / interval)))
+    likely = (lags >= _EARLIEST_LIKELY_LAG) & (lags < _EARLIEST_LIKELY_LAG + interval)
+    return float(np.argmax(rise * np.where(likely, 1, _UNLIKELY_WEIGHT)))
 
 
 def crests_near(curve: Floats, r_peaks: Floats, lag: float) -> Floats:
@@ -52,6 +63,15 @@ def crests_near(curve: Floats, r_peaks: Floats, lag: float) -> Floats:
             for centre, reach in zip(centres, reaches, strict=True)
         ]
     )
+
+
+def disturbed(pulse: Floats, r_peaks: Floats) -> Flags:
+    """Flag the beats in which the signal swings much further than in those around them."""
+    starts = r_peaks.astype(np.intp)
+    heights = (np.maximum.reduceat(pulse, starts) - np.minimum.reduceat(pulse, starts))[:-1]
+    usual = scipy.ndimage.median_filter(heights, min(_NEIGHBOUR_BEATS, len(heights)), mode="wrap")
+    # The filters spread a disturbance into the beat on either side.
+    return scipy.ndimage.binary_dilation(heights > _TALLEST_RATIO * usual)
 
 
 def diastole_template(pulse: Floats, r_peaks: Floats, lag: float) -> Floats | None:
@@ -68,7 +88,9 @@ def diastole_template(pulse: Floats, r_peaks: Floats, lag: float) -> Floats | No
     centres = np.round(feet[(feet >= half) & (feet < len(pulse) - half - 1)]).astype(np.intp)
     if not len(centres):
         return None
-    template = pulse[centres[:, None] + np.arange(-half, half + 1)].mean(axis=0)
+    beats = pulse[centres[:, None] + np.arange(-half, half + 1)]
+    # A median, so that a movement or a sensor that is still settling cannot shape it.
+    template = np.median(beats - beats.mean(axis=1, keepdims=True), axis=0)
     return template - template.mean()
 
 

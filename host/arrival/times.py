@@ -12,7 +12,7 @@ from ..arrays import Floats
 from ..beats import Beats
 from ..errors import InputError
 from ..pulse_wave.signal_checks import check_choice, checked_pulse, upright_sign
-from .baselines import crests_near, diastole_template, template_fit, usual_lag
+from .baselines import crests_near, diastole_template, disturbed, template_fit, usual_lag
 from .phase import phase_lags
 from .pieces import GRID_HZ, cut_into_pieces
 from .series import BeatSeries, as_beats, whole_intervals_s
@@ -44,6 +44,10 @@ class _Stretch(NamedTuple):
 
     def store(self, target: Floats, values: Floats) -> None:
         target[self.first + np.flatnonzero(self.owned)] = values[self.owned]
+
+    def store_landmarks(self, target: Floats, landmarks: Floats) -> None:
+        delays = landmarks - self.r_peaks[:-1]
+        self.store(target, np.where(disturbed(self.pulse, self.r_peaks), np.nan, delays))
 
 
 def arrival_times(
@@ -121,7 +125,7 @@ def _by_slope(stretches: Iterator[_Stretch], intervals_s: Floats) -> Floats:
     lag = usual_lag(model.pulse, model.r_peaks) if model else 0.0
     for stretch in stretches:
         steepest = crests_near(np.gradient(stretch.pulse), stretch.r_peaks, lag)
-        stretch.store(delays, steepest - stretch.r_peaks[:-1])
+        stretch.store_landmarks(delays, steepest)
     return delays / GRID_HZ
 
 
@@ -140,7 +144,7 @@ def _by_patching(stretches: Iterator[_Stretch], intervals_s: Floats) -> Floats:
             fitted, fit = stretch.pulse, template_fit(stretch.pulse, template)
         # The template reaches from the foot to the steepest rise.
         feet = crests_near(fit, stretch.r_peaks, lag - len(template) // 2)
-        stretch.store(delays, feet - stretch.r_peaks[:-1])
+        stretch.store_landmarks(delays, feet)
     return delays / GRID_HZ
 
 

@@ -70,6 +70,23 @@ def test_the_foot_is_not_the_lowest_point_of_a_diastole_that_rises():
     assert found.median == pytest.approx(250, abs=40)
 
 
+def test_a_step_in_the_led_current_costs_only_its_own_beats():
+    subject = Subject(arrival_time_ms=300)
+    light = subject.reflectance(np.arange(3000) / 100)[1]
+    light[:55] *= 0.4
+    found = arrival_times(subject.r_peaks_s(0, 30), light, 100, pulse_down=True)
+    assert len(found.known) > 30
+    np.testing.assert_allclose(found.known, 300, atol=15)
+
+
+def test_a_change_of_rate_does_not_put_the_landmark_a_beat_late():
+    r_peaks_s = np.cumsum([0.5] + [1.2] * 45 + [0.46] * 25)
+    since_s = np.arange(65 * 250) / 250 - r_peaks_s[:, None]
+    pulse = np.exp(-(((since_s - 0.4) / 0.12) ** 2)).sum(axis=0)
+    found = arrival_times(r_peaks_s, pulse, 250, "derivative", pulse_down=False)
+    np.testing.assert_allclose(found.values[2:-3], 315, atol=15)
+
+
 def test_gaps_flat_lines_and_doubtful_beats_are_left_out():
     pulse = cosine(0.3)
     pulse[3000:3300], pulse[7000:7600] = np.nan, 1.0

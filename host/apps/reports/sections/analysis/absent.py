@@ -24,7 +24,7 @@ _TITLES = {
 
 def reasons(analysis: Analysis) -> dict[str, str]:
     """Give the reason for each missing measure and part, by its title."""
-    found = {}
+    found: dict[str, str] = {}
     if hrv := analysis.hrv:
         # Without SDNN the series is too short for nearly every measure, so one entry does.
         titles = {name: MEASURES[name][0] for name in hrv.reasons}
