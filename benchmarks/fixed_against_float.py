@@ -1,5 +1,9 @@
-"""Count the beats that each board detector shares with its float twin, on the public sets."""
+"""Count the beats that each board detector shares with its float twin, on the public sets.
 
+Name `ecg` or `ppg` to run only that set.
+"""
+
+import sys
 from collections import defaultdict
 
 from recordings import DATA
@@ -41,6 +45,7 @@ if __name__ == "__main__":
         [
             (SETS[signal], detector, *totals(records))
             for signal in SETS
+            if signal in (sys.argv[1:] or SETS)
             for detector, records in distances(signal).items()
         ],
         ("Set", "Detector", "Shared", "Gained", "Lost", "Moved", "Shared %"),

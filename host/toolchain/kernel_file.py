@@ -83,7 +83,8 @@ class KernelFile:
 
     def _refuse_redefinitions(self) -> None:
         """A board would run the later meaning of a name, and the prover might read the other."""
-        ours, seen = {*self.source.constants, *self.source.functions}, set()
+        ours = {*self.source.constants, *self.source.functions}
+        seen: set[str] = set()
         for statement in self.source.tree.body:
             is_function = isinstance(statement, ast.FunctionDef)
             names = {getattr(statement, "name", "")} if is_function else assigned_names(statement)

@@ -159,7 +159,8 @@ def review_mirrors(stages: list[Stage], lanes: Mapping[str, Words]) -> tuple[lis
 
     Give the notes for a verdict, and the first difference from a user's mirror.
     """
-    project, notes = current_project(), []
+    project = current_project()
+    notes: list[str] = []
     if not (project and any(project.kernel(stage.kernel) for stage in stages)):
         return [], None
     signals = {**lanes, **engines.run_fixed(stages, dict(lanes))}

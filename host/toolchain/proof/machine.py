@@ -168,7 +168,7 @@ class Machine:
             for name, summed in self.sums.items():
                 # Once a ring is cleared, its sum is known again.
                 if words.start in summed and len(ends := set(_totals(summed, world)[:2])) == 1:
-                    world.locals[name] = Span(*ends, *ends, 0)
+                    world.locals[name] = Span(min(ends), max(ends), 0)
             return
         span, part = world.span(value), slice(words.start, words.stop, words.step)
         either = {item: world.span(item).hull(span) for item in set(world.cells[part])}

@@ -88,7 +88,8 @@ class Invariants:
             case ast.UnaryOp(ast.USub(), operand):
                 return Operation("-", 0, self._expression(operand))
             case ast.BinOp(left, ast.Add() | ast.Sub() | ast.Mult() as op, right):
-                return Operation(OPERATORS[type(op)][0], *map(self._expression, (left, right)))
+                first, second = self._expression(left), self._expression(right)
+                return Operation(OPERATORS[type(op)][0], first, second)
         self._kernel.refuse(
             self._where,
             f"an invariant cannot hold `{ast.unparse(node)}`; use + - *, constants, parameters, "
