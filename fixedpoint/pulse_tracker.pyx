@@ -324,7 +324,8 @@ cdef class PulseTracker(Kernel):
         for i in range(count):
             self.now += TICKS
             step = side[i] - side_1
-            roughness += abs(step - step_1) - (roughness >> self.rough_shift)
+            if (step != step_1) | (side[i] != 0):
+                roughness += abs(step - step_1) - (roughness >> self.rough_shift)
             side_1, step_1 = side[i], step
 
             passed += 2 * (block[i] - input_1) - ((passed * self.leak + 128) >> 8)

@@ -511,7 +511,9 @@ def pulse_tracker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
         state[_SIDE_STEP] = step
         if bend < 0:
             bend = 0 - bend
-        state[_ROUGHNESS] += bend - (state[_ROUGHNESS] >> state[_ROUGH_SHIFT])
+        # Flat stretches do not count, or a last bit that flickers would look like a clear pulse.
+        if bend or side[i]:
+            state[_ROUGHNESS] += bend - (state[_ROUGHNESS] >> state[_ROUGH_SHIFT])
 
         passed = state[_HIGH_PASSED]
         passed += (block[i] - state[_INPUT_1]) * 2 - ((passed * state[_LEAK] + 128) >> 8)

@@ -28,9 +28,12 @@ def pulse_tracker(
     tracker = _Tracker(rate_hz, noise_gain)
     rises = 2 * np.diff(slopes, prepend=0.0)
     bends = np.abs(np.diff(side, 2, prepend=[0.0, 0.0]))
+    flat = (bends == 0) & (side == 0)
     words = np.zeros(len(slopes))
     for now, (rise, bend) in enumerate(zip(rises.tolist(), bends.tolist(), strict=True)):
-        if beat := tracker.step(now, rise, bend):
+        if not flat[now]:
+            tracker.roughness += bend - tracker.roughness / tracker.rough_samples
+        if beat := tracker.step(now, rise):
             flags, peak_time = beat
             words[now] = flags + max((now - peak_time) * events.AGE_STEPS * factor + delay, 0)
     return words
@@ -91,9 +94,8 @@ class _Tracker:
         self.reported_time, self.period = -math.inf, second * _K.FIRST_PERIOD_64THS_S / 64
         self.adapt()
 
-    def step(self, now: int, rise: float, bend: float) -> tuple[int, float] | None:
+    def step(self, now: int, rise: float) -> tuple[int, float] | None:
         """Take a sample, and give the flags and time of a beat whose time has come."""
-        self.roughness += bend - self.roughness / self.rough_samples
         self.passed = _clamp(self.passed * (1 - self.leak) + rise, -_MOST_SLOPE, _MOST_SLOPE)
         slope = self.recent[1] + (self.passed - self.recent[1]) / (1 + self.lag)
         if (now + 1) % self.stride == 0:
