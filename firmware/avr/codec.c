@@ -17,8 +17,10 @@ void frame_begin(uint8_t type, uint16_t payload_bytes)
     type |= VERSION << 4;
     uint16_t number = sequence++;
     frame_put(type);
-    frame_put_number(payload_bytes, 2);
-    frame_put_number(number, 2);
+    frame_put(payload_bytes);
+    frame_put(payload_bytes >> 8);
+    frame_put(number);
+    frame_put(number >> 8);
     frame_put(~(type + payload_bytes + (payload_bytes >> 8) + number + (number >> 8)));
 }
 

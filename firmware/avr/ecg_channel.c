@@ -34,7 +34,7 @@ void ecg_poll(void)
         }
         next_tick += BLOCK_SAMPLES;
         uint32_t last_us = adc_time_us(next_tick - 1);
-        block_t block = {0, BLOCK_SAMPLES, FORMAT(ADC_SHIFT, 2), 0, last_us};
+        block_t block = {0, 0, FORMAT(ADC_SHIFT, 2), BLOCK_SAMPLES, last_us};
         pipeline_run(ECG, &block);
     }
 }

@@ -2,6 +2,10 @@
 
 #include "pipeline.h"
 
+/* The masks keep a damaged value inside the kernels' range. */
+#define PPG_MASK 0x3FFFF
+#define ECG_MASK 0xFFFF
+
 static sample_t value;
 static uint8_t value_count;
 
@@ -14,9 +18,8 @@ void injection_clear(void)
 static void run(uint8_t channel, bool quietly)
 {
     uint8_t length = channel == PPG ? value_count / 2 : value_count;
-    /* The mask keeps a damaged value inside the kernels' range. */
-    for (uint8_t i = 0; i < value_count; i++) {
-        samples[i] &= channel == PPG ? 0x3FFFF : 0xFFFF;
+    for (uint8_t i = 0; HAS_ECG && channel == ECG && i < value_count; i++) {
+        samples[i] &= ECG_MASK;
     }
     injection_clear();
     if (!quietly && length > BLOCK_SAMPLES) {
@@ -25,7 +28,7 @@ static void run(uint8_t channel, bool quietly)
     if (length) {
         uint8_t format = FORMAT(0, channel == PPG ? 3 : 2);
         uint8_t flags = quietly ? QUIET : UNTIMED;
-        block_t block = {channel == PPG ? length : 0, length, format, flags, 0};
+        block_t block = {channel == PPG ? length : 0, flags, format, length, 0};
         pipeline_run(channel, &block);
     }
 }
@@ -46,7 +49,7 @@ void injection_take(uint8_t byte)
             if (byte != END_OF_VALUE && value_count) {
                 value = next[-1] + (byte == END_OF_RISE ? value : -value);
             }
-            *next = value;
+            *next = value & PPG_MASK;
             value_count++;
         }
         value = 0;

@@ -6,6 +6,7 @@
 #include "codec.h"
 
 #define BLOCK_HEADER_BYTES 13
+#define BLOCK_FIELDS_SENT 3
 #define EVENT_BYTES 6
 #define TRACE_BYTES 6
 
@@ -73,7 +74,8 @@ static void run_stages(uint8_t channel, const block_t *block)
 {
     int32_t outputs[MOST_STAGES];
     /* A full list takes no events, whose room a quiet block needs. */
-    event_count = block->flags & QUIET ? MOST_EVENTS : 0;
+    bool overlap = sizeof workspace.quiet_block > sizeof workspace.block;
+    event_count = overlap && block->flags & QUIET ? MOST_EVENTS : 0;
     for (uint8_t offset = 0; offset < block->count; offset++) {
         const sample_t *sample = samples + offset;
         uint16_t given = chain_step(channel, sample[0], sample[block->lane_gap], outputs);
@@ -94,9 +96,7 @@ static void send(uint8_t channel, const block_t *block)
     frame_begin(BLOCK, BLOCK_HEADER_BYTES + sample_bytes + DIGEST_BYTES * stages +
                            EVENT_BYTES * event_count);
     frame_put(channel);
-    frame_put(block->flags);
-    frame_put(block->format);
-    frame_put(block->count);
+    frame_put_bytes(&block->flags, BLOCK_FIELDS_SENT);
     frame_put(stages);
     frame_put_number(pipeline_index(channel), 4);
     frame_put_number(block->clock_us & CLOCK_MASK, 4);
@@ -106,10 +106,11 @@ static void send(uint8_t channel, const block_t *block)
         }
     }
     frame_put_bytes(pipeline_of(channel)->digests, DIGEST_BYTES * stages);
-    for (uint8_t stage = 0; stage < stages; stage++) {
+    /* Events go out stage by stage. Those of a single stage are in that order already. */
+    for (uint8_t stage = 0; stage < (MOST_REPORTING_STAGES > 1 ? stages : 1); stage++) {
         for (uint8_t i = 0; i < event_count; i++) {
-            if (events[i].stage == stage) {
-                frame_put(chain_reports(channel, stage));
+            if (MOST_REPORTING_STAGES == 1 || events[i].stage == stage) {
+                frame_put(chain_reports(channel, events[i].stage));
                 frame_put_bytes(&events[i].offset, EVENT_BYTES - 1);
             }
         }

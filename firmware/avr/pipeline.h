@@ -19,10 +19,10 @@ typedef __uint24 sample_t;
 typedef struct {
     /* How far a second lane lies after the first. */
     uint8_t lane_gap;
-    uint8_t count;
-    uint8_t format;
-    /* UNTIMED, QUIET or 0. Running adds the channel's own. */
+    /* The next three are in a frame's order. To UNTIMED or QUIET, running adds its own flags. */
     uint8_t flags;
+    uint8_t format;
+    uint8_t count;
     uint32_t clock_us;
 } block_t;
 

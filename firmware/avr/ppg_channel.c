@@ -60,7 +60,7 @@ static void send_bare(uint8_t count)
 static bool send_block(uint8_t count, uint32_t looked_us, bool timed)
 {
     uint8_t format = part.word_bytes == 2 ? FORMAT(2, 2) : FORMAT(0, 3);
-    block_t block = {RED_LANE, count, format, timed ? 0 : UNTIMED, looked_us};
+    block_t block = {RED_LANE, timed ? 0 : UNTIMED, format, count, looked_us};
     pipeline_run(PPG, &block);
     return leds_steer();
 }

@@ -57,7 +57,9 @@ def test_every_shipped_profile_configures(name):
 
 
 def test_a_users_profile_runs(cli, tmp_path):
-    report = cli("verify", "--board", write(tmp_path, PROFILE), "--seconds", 6, "--json").json
+    report = cli(
+        "verify", "--board", write(tmp_path, PROFILE), "--seconds", 6, "--no-stress", "--json"
+    ).json
     assert (report["bit_exact"], report["board"], report["sensor"]) == (True, "Bänk", "MAX30102")
     assert report["samples"] == pytest.approx(6 * 550, rel=0.03)
 

@@ -88,6 +88,7 @@ def _chains(chains: Chains, block: int) -> Defines:
         "BLOCK_SAMPLES": block,
         "SHARED_SAMPLES": max(2 * block, protocol.QUIET_VALUES) if "ppg" in chains else block,
         "MOST_STAGES": max(map(len, reports)),
+        "MOST_REPORTING_STAGES": max(sum(map(bool, kinds)) for kinds in reports),
         "MOST_EVENTS": max(most_events, 1),
         "REPORTS_TABLE": _braced(map(_braced, reports)),
         "STEERS_LEDS": any(events.LED_CURRENT in kinds for kinds in reports),

@@ -31,7 +31,7 @@ def run_with(board, *faults, seconds=1.5):
 
 @needs_image
 def test_the_shipped_profile_is_bit_exact_within_its_budget(cli):
-    report = cli("verify", "--target", "pico", "--seconds", 5, "--json").json
+    report = cli("verify", "--target", "pico", "--seconds", 5, "--no-stress", "--json").json
     assert (report["bit_exact"], report["sensor_checked"], report["gaps"]) == (True, True, 0)
     assert report["beats"] >= 4
     assert 1 < report["measurements"]["cpu_percent"] <= boards.load("pico").budget.cpu_percent

@@ -101,6 +101,8 @@ class _Writer:
                 continue
             for i, word in words.items():
                 body.append(f"{field.reference}{f'[{i}]' * field.is_array} = {c_number(word)};")
+        if len(body) > 1:
+            body.insert(1, "HIDE_ADDRESS(state);")
         return [f"void {self._name}_reset({self._name}_state *state)", "{", *indented(body), "}"]
 
     def _definition(self, function: ast.FunctionDef) -> list[str]:

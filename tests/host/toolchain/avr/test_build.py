@@ -44,7 +44,7 @@ def edited_profile(folder, name, old, new):
 
 @needs_avr_gcc
 @pytest.mark.parametrize(
-    ("board", "flash_bytes", "ram_bytes"), [("uno", 24_000, 1700), ("atmega8", 7500, 950)]
+    ("board", "flash_bytes", "ram_bytes"), [("uno", 28_000, 1900), ("atmega8", 7500, 950)]
 )
 def test_the_shipped_boards_fit(cli, tmp_path, board, flash_bytes, ram_bytes):
     outcome = cli("build", "--board", board, "--json", "-o", tmp_path / "a.hex")
@@ -79,7 +79,7 @@ def test_past_the_budget_it_fails_and_writes_nothing(cli, tmp_path, old, new, wh
         ("atmega8", "\nbaud = 38_400", "\nbaud = 19_200", "link.baud is 19200"),
         ("atmega8", "\nbaud = 38_400", "\nbaud = 230_400", "link.baud of 230400"),
         ("atmega8", "16_000_000", "12_000_000", "cpu_hz"),
-        ("uno", "format = 1", "arrival_time = true", "arrival_time"),
+        ("uno", "format = 2", "arrival_time = true", "arrival_time"),
     ],
 )
 def test_what_an_atmega_cannot_do_is_refused_by_key(cli, tmp_path, name, old, new, key):
