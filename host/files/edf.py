@@ -54,7 +54,7 @@ def _read_in_pieces(
         raise InputError(
             f"{name} is truncated, with {records:,} of {declared:,} data records; copy it again."
         )
-    read = edfio.read_bdf if is_bdf else edfio.read_edf
+    read: Any = edfio.read_bdf if is_bdf else edfio.read_edf
     counts: list[Floats] = []
     marks, at_once = set(), max(_PIECE_BYTES // edges[-1], 1)
     with path.open("rb") as stream:

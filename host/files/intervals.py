@@ -1,5 +1,7 @@
 """Lists of beat intervals: their unit, their gaps, and how they differ from waveforms."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Floats
@@ -12,6 +14,7 @@ from .timing.holes import pacing_unit_s, with_holes
 _USUAL_INTERVALS_S = (0.25, 2.5)
 _UNITS_S = (1.0, 1e-3)
 _VALUES_JUDGED = 20_000
+_ROWS_JUDGED = 500_000
 # Outside these lie the middles of 10- and 12-bit converters, and few resting hearts.
 _RESTING_MS = (530, 1600)
 _STUCK_COUNTS = (255, 511, 512, 1023, 1024, 2047, 2048)
@@ -21,6 +24,7 @@ _QRS_WIDTHS = (2, 3, 5, 8, 12)
 
 def usual_unit_s(values: Floats) -> float | None:
     """Give the unit, s or ms, in which the values would be heartbeats, if there is one."""
+    values = values[:: len(values) // _ROWS_JUDGED + 1]
     known = values[~np.isnan(values)]
     if not len(known) or np.mean(known > 0) < 0.6 or np.sum(known < 0) > 3 + 0.02 * len(known):
         return None
@@ -56,6 +60,7 @@ def could_be_intervals(values: Floats) -> bool:
 
 def match_times(values: Floats, clock: Column) -> bool:
     """Tell intervals that stand beside the times of their beats."""
+    values, clock = values[:_ROWS_JUDGED], replace(clock, values=clock.values[:_ROWS_JUDGED])
     unit_s = usual_unit_s(values)
     return unit_s is not None and pacing_unit_s(values * unit_s, clock) is not None
 

@@ -14,6 +14,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +37,8 @@ _MAX_MESSAGES_A_ROW = 3
 _LINES_COMPARED = 50
 _MOST_CHARACTERS_JUDGED = 48 << 20
 
-_Stripped = tuple[list[str], list[Floats]]
+_Stripped = tuple[list[Any], list[Floats]]
+"""Lines or JSON records, and the times that their prefixes gave."""
 
 
 def read_text(name: str, text: Iterator[str], request: Request, notes: list[str]) -> Recording:

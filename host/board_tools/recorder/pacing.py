@@ -67,8 +67,8 @@ class Pacer:
 
     def add(self, rows: Floats, now_s: float) -> list[Stretch]:
         """Take what has just arrived, and give what is now certain."""
-        sound = np.isfinite(rows[:, self._lanes]).all(axis=1)
-        for row, is_sound in zip(rows, sound, strict=True):
+        for row in rows:
+            is_sound = np.isfinite(row[self._lanes]).all()
             time_s = self._time_s(row, now_s) if is_sound else np.nan
             self._waiting.append(_Row(row if is_sound else None, time_s, now_s))
         stretches: list[Stretch] = []

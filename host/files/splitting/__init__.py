@@ -23,8 +23,10 @@ class Parser(Protocol):
 
     columns: list[Column]
     """Without values."""
-    skipped: int
-    """Lines that were messages."""
+
+    @property
+    def skipped(self) -> int:
+        """Count the lines that were messages."""
 
     def parse(self, lines: list[str]) -> tuple[Floats, list[int] | slice]:
         """Give the rows, with NaN for what is unreadable, and the line of each."""
@@ -70,7 +72,7 @@ def choose_parser(name: str, lines: list[str], wanted: str | None = None) -> Spl
 
 
 def _of_records(records: Records | None, first_line: int, banner: list[str]) -> Splitting | None:
-    return records and Splitting(records, first_line, banner, records.notes)
+    return Splitting(records, first_line, banner, records.notes) if records else None
 
 
 def _refuse_hexadecimal(name: str, lines: list[str]) -> None:

@@ -1,6 +1,7 @@
 """Turn the lines of a table into rows of numbers, a block at a time."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ class Delimited:
             Column(title or "clock", unit_s=1.0) if i in layout.clocks else Column(title)
             for i, title in layout.titles.items()
         ]
-        self._clocks = {i: ClockReader() for i in layout.clocks}
+        self._clocks: dict[Any, Any] = {i: ClockReader() for i in layout.clocks}
         self._messages = Messages()
 
     @property

@@ -36,7 +36,9 @@ class Clocks:
 
 def split_clocks(columns: list[Column]) -> tuple[Clocks, list[Column]]:
     """Set aside every column of times or row numbers. Give the best of each, and the rest."""
-    stamps, numbers, data = [], [], []
+    stamps: list[Column] = []
+    numbers: list[Column] = []
+    data: list[Column] = []
     for i, column in enumerate(map(_as_running_time, columns)):
         if _is_clock(column, first=i == 0, alone=len(columns) == 1):
             (numbers if _counts_rows(column) else stamps).append(column)
@@ -211,7 +213,7 @@ def _unit_by_other_clock(clock: Column, other: Column | None) -> float | None:
         return None
     lag = max(1, min(len(clock.values), _ROWS_JUDGED) // 3)
     own, others = (c.values[lag : 3 * lag] - c.values[: 2 * lag] for c in (clock, other))
-    both = (own > 0) & (others > 0) if len(own) == 2 * lag else []
+    both = (own > 0) & (others > 0) if len(own) == 2 * lag else np.zeros(0, bool)
     if not np.any(both):
         return None
     ratio = np.median(others[both] / own[both]) * other_unit_s

@@ -126,7 +126,7 @@ def timed_grid(name: str, clocks: Clocks, unit_s: float, given_hz: float | None)
     restarts = stamps.to_seconds(times_s, unit_s)
     skipped = stamps.skipped_numbers(clocks.numbers.values[rows]) if clocks.numbers else None
     step_s, wait_s = _first_look(times_s, given_hz)
-    places = None if skipped is None else np.arange(len(times_s)) + np.cumsum(skipped)
+    places = None if skipped is None else np.cumsum(skipped + 1) - 1
     marks = find_marks(times_s, places, step_s)
     if len(marks) < 2 or not step_s > 0:
         raise InputError(f"The timestamps of {name} hardly change; add --fs.")

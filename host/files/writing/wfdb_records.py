@@ -79,7 +79,8 @@ def _write_signals(path: Path, channels: list[Channel], slack: float) -> list[st
     largest = max(round(peak(c.samples) * gain) for c, gain in zip(channels, gains, strict=True))
     bits = 16 if largest < 2**15 else 32
     data_path, count = path.with_suffix(".dat"), len(channels)
-    firsts, sums = [], np.zeros(count, np.int64)
+    firsts: list[int] = []
+    sums = np.zeros(count, np.int64)
     # wfdb's own writer holds ten copies of the samples, so it writes only the header.
     with data_path.open("wb") as stream:
         for words in _frames(channels, gains, per_frame, frames, bits):

@@ -50,7 +50,7 @@ def convert(
 
     check_output(output, force)
     recording = read(path, fs_hz=fs_hz, channel=channel)
-    flags = {"--detector": detector != "default", "--signal": signal}
+    flags: dict[str, object] = {"--detector": detector != "default", "--signal": signal}
     warn_unused(flags, not (with_beats and recording.channels), "where no beats are detected")
     chosen = found = None
     if with_beats and recording.channels:
