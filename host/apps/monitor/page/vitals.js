@@ -62,7 +62,7 @@ function showArrival(arrival) {
 function showOxygen(reading, lanes) {
   const absence = lanes?.every((lane) => lane.row === 0) ? "Needs red and IR" : "No reading";
   write(byId("spo2"), figure(reading?.spo2_percent), reading ? "" : "muted");
-  const basis = reading && `Perfusion ${figure(reading.perfusion_percent, 1)} %, R ${figure(reading.ratio, 2)}`;
+  const basis = reading && `Perfusion ${figure(reading.perfusion_percent, 1)} %, R\u00a0${figure(reading.ratio, 2)}`;
   write(byId("spo2-note"), basis ?? absence);
 }
 

@@ -68,7 +68,7 @@ def test_it_shows_the_board_and_obeys_its_controls(visit, tmp_path):
             expect(page.locator(caution)).to_contain_text("ot a medical device")
         # The three traces and the beats' dots.
         until(lambda: min(page.evaluate(PIXELS, f"--{c}") for c in ("ecg", "infrared", "red")) > 99)
-        assert page.evaluate(PIXELS, "--text") > 100
+        until(lambda: page.evaluate(PIXELS, "--text") > 100)
 
         button(page, "Pause").click()
         paused_s = served.board_thread.live()["now_s"]
@@ -183,8 +183,9 @@ def test_files_are_saved_opened_exported_and_deleted_only_when_confirmed(visit, 
 def test_names_stay_text_and_fit_a_phone(visit, tmp_path):
     name = f"{MARKUP}#?%41{'w' * 120}"
     source = tmp_path / f"{name}.csv"
-    samples = Subject().ecg_mv(np.arange(30 * 250) / 250)
-    np.savetxt(source, samples, header=MARKUP, comments="")
+    times_s = np.arange(30 * 250) / 250
+    table = np.column_stack([times_s, Subject().ecg_mv(times_s)])
+    np.savetxt(source, table, delimiter=",", header=f"time,{MARKUP}", comments="")
     (tmp_path / f"{name}.png").write_bytes(PNG)
     settings = {"source": str(source), "fs_hz": 250, "signal": "ecg"}
     with serving(tmp_path, **settings) as served, visit(served, width=320) as page:
