@@ -46,7 +46,7 @@ def label_beats(ecg: NDArray, fs_hz: float, found: Beats, model: Model, engine: 
 def describe_beats(ecg: NDArray, fs_hz: float, times_s: Floats) -> Floats:
     """Give a row of integer features for each of the training detector's beats; NaN if none."""
     setup = _setup(fs_hz) | {"detector": TRAINING_DETECTOR}
-    stages = feature_stages(setup["fs_hz"], chain_for(setup))
+    stages = feature_stages(chain_rate(fs_hz, "ecg"), chain_for(setup))
     features = np.full((len(times_s), FEATURES), np.nan)
     for beats, marks_s, output in _stretches(ecg, fs_hz, times_s, stages, "fixed"):
         starts = packet_starts(output[:-FEATURES])

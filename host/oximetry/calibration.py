@@ -114,7 +114,7 @@ def _fit(ratios: Floats, spo2: Floats) -> tuple[str, Terms]:
     span = np.ptp(np.percentile(spo2, [5, 95]))
     if span < _SPAN_FOR_SLOPE_PERCENT:
         slope = DEFAULT_TERMS[1]
-        return "offset", checked_terms((np.mean(spo2 - slope * ratios), slope))
+        return "offset", checked_terms((float(np.mean(spo2 - slope * ratios)), slope))
     if np.ptp(ratios) == 0 or np.corrcoef(ratios, spo2)[0, 1] > -_LEAST_CORRELATION:
         raise InputError(
             "R does not rise as the reference falls, so no curve fits; check that the two were "
