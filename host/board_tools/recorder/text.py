@@ -1,8 +1,11 @@
 """A sketch that prints its samples as lines of text."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...arrays import Floats
+from ...detection import detect_beats
 from ...errors import InputError
 from ...link.decoder import Received
 from ...link.ports import Port
@@ -14,6 +17,7 @@ from .survey import TooFewLinesError, survey
 _LARGEST_COUNT = 2**31 - 1
 # A timeline takes a PPG's stamps to be half a step late. This keeps it level with an ECG.
 _FIFO_LAG_STEPS = 0.51
+_DRAIN_S = 0.3
 _LANES = {"ecg": ("ecg",), "ppg": ("ppg", "ir", "red")}
 
 
@@ -52,9 +56,10 @@ class TextSource:
             for name, scale in self._scales.items()
         }
         self._framer = Framer({"board": "text", "columns": roles, "channels": channels})
+        last = self._warm_up(fs_hz, found.rows[-1])
         now_s = port.elapsed_s()
         sampled = [place for places in self._lanes.values() for place in places]
-        self._pacer = Pacer(found.clock, sampled, found.rows[-1], now_s)
+        self._pacer = Pacer(found.clock, sampled, last, now_s)
         self._greeting = [self._framer.hello(now_s)]
         kept = " and ".join(role for role in roles if role not in ("-", "time"))
         self.notes = [
@@ -76,6 +81,18 @@ class TextSource:
 
     def stop(self) -> None:
         """Leave the sketch running: it takes no commands."""
+
+    def _warm_up(self, fs_hz: float, last: Floats) -> Floats:
+        """Load the detectors now, as a pause later could overflow the port. Give the newest row."""
+        began_s = self._port.elapsed_s()
+        for name in self._lanes:
+            with suppress(InputError):
+                detect_beats(np.zeros(round(fs_hz)), fs_hz, name)
+        ready_s = self._port.elapsed_s()
+        while self._port.elapsed_s() - ready_s < min(ready_s - began_s, _DRAIN_S):
+            rows = self._reader.rows(self._splitter.feed(self._port.read()))
+            last = rows[-1] if len(rows) and np.isfinite(rows[-1]).all() else last
+        return last
 
     def _wrap(self, stretch: Stretch) -> list[Received]:
         if stretch.after_gap:
