@@ -1,6 +1,6 @@
 """Prove every detector that runs on a board, at every whole rate that it supports.
 
-All rates take about an hour of one core. `--every 50` takes each 50th, and the highest.
+All rates take a few hours of one core. `--every 50` takes each 50th, and the highest.
 """
 
 import argparse
