@@ -34,15 +34,18 @@ def _crest(curve: Floats, start: float, end: float) -> float:
     return at + 0.5 * (before - after) / (before - 2 * top + after)
 
 
-def usual_lag(pulse: Floats, r_peaks: Floats) -> float:
-    """Give the lag from the R peaks at which the pulse rises fastest, on average."""
+def _usual_beats(r_peaks: Floats) -> tuple[np.ndarray, float]:
+    """Give the R peaks at the usual rate, which can be averaged, and the usual interval."""
     intervals = np.diff(r_peaks)
     interval = float(np.quantile(intervals, 0.5, method="lower"))
+    usual = np.abs(intervals / interval - 1) < _USUAL_SPREAD
+    return np.round(r_peaks[:-1][usual]).astype(np.intp), interval
+
+
+def usual_lag(pulse: Floats, r_peaks: Floats) -> float:
+    """Give the lag from the R peaks at which the pulse rises fastest, on average."""
+    starts, interval = _usual_beats(r_peaks)
     lags = np.arange(round(_LONGEST_LAG_BEATS * interval))
-    # At another rate, the next beat's rise would fall on any lag at all.
-    starts = np.round(r_peaks[:-1][np.abs(intervals / interval - 1) < _USUAL_SPREAD]).astype(
-        np.intp
-    )
     whole = starts[starts + len(lags) <= len(pulse)]
     chosen = whole if len(whole) else starts
     slopes = np.gradient(pulse).take(chosen[:, None] + lags, mode="clip")
@@ -79,12 +82,12 @@ def diastole_template(pulse: Floats, r_peaks: Floats, lag: float) -> Floats | No
     early = r_peaks[: _TEMPLATE_BEATS + 1]
     slope, trough = np.gradient(pulse), -pulse
     steepest = crests_near(slope, early, lag)
-    steepest = steepest[np.isfinite(steepest)]
-    if not len(steepest):
+    onsets = early[:-1] + lag - _rise_length(slope, r_peaks, lag) - _FOOT_REACH
+    rises = [(start, end) for start, end in zip(onsets, steepest, strict=True) if start < end]
+    if not rises:
         return None
-    reach = _rise_length(slope, steepest, np.median(np.diff(early)) / 2) + _FOOT_REACH
-    feet = np.array([_crest(trough, at - reach, at + 1) for at in steepest])
-    half = max(2, round(np.median(steepest - feet)))
+    feet = np.array([_crest(trough, start, end + 1) for start, end in rises])
+    half = max(2, round(np.median(np.array(rises)[:, 1] - feet)))
     centres = np.round(feet[(feet >= half) & (feet < len(pulse) - half - 1)]).astype(np.intp)
     if not len(centres):
         return None
@@ -94,9 +97,10 @@ def diastole_template(pulse: Floats, r_peaks: Floats, lag: float) -> Floats | No
     return template - template.mean()
 
 
-def _rise_length(slope: Floats, steepest: Floats, longest: float) -> int:
-    """Count back from the steepest point to where the usual beat is nearly level."""
-    places = np.round(steepest).astype(np.intp)[:, None] - np.arange(1 + int(longest))
+def _rise_length(slope: Floats, r_peaks: Floats, lag: float) -> int:
+    """Count back from the usual steepest point to where the usual beat is nearly level."""
+    starts, interval = _usual_beats(r_peaks)
+    places = starts[:, None] + round(lag) - np.arange(1 + int(interval / 2))
     usual = np.median(slope.take(places, mode="clip"), axis=0)
     return int(np.argmax(np.append(usual < _LEVEL_SHARE * usual[0], True)))
 
