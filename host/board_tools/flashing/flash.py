@@ -57,8 +57,8 @@ def flash(
     if emulated := machine_code_test(board, firmware):
         emulated = f"In an emulator of its {board.facts.architecture} code: {emulated}"
         if firmware == SHIPPED_FIRMWARE:
-            problem = f"{emulated} Nothing was installed; run pip install --upgrade mpy-cross."
-            return Flashed(board.name, port, 0, False, (), 0, False, problem)
+            refusal = f"{emulated} Nothing was installed; run pip install --upgrade mpy-cross."
+            return Flashed(board.name, port, 0, False, (), 0, False, refusal)
         # A user may mean to try an edit whose mirror is not written yet.
         tell(emulated)
     if board.family == "avr":
