@@ -127,7 +127,7 @@ def run(
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             (folder / path).write_text(text, encoding="utf-8")
         with _sandbox(bool(meter)) as (store, linker):
-            epochs = round(patience_s / _EPOCH_S) + 1
+            epochs = round(patience_s / _EPOCH_S) + 2
             failure = _execute(store, linker, folder, doorbell, epochs, meter)
         printed, complaint = (
             (folder / stream).read_text(encoding="utf-8", errors="replace")
@@ -175,7 +175,10 @@ def _execute(
     views: list[memoryview] = []
     endings: list[BaseException | None] = []
 
+    renewed_s = time.monotonic()
+
     def ring(text_at: int) -> None:
+        nonlocal renewed_s
         if endings or doorbell is None:
             return
         if not views:
@@ -190,7 +193,10 @@ def _execute(
         except BaseException as error:
             # wasmtime passes exceptions through one global, which threads would share.
             endings.append(error)
-        store.set_epoch_deadline(0 if endings else epochs)
+        # Renewing the deadline at every call would cost more than many of the calls do.
+        if endings or time.monotonic() - renewed_s > _EPOCH_S / 2:
+            renewed_s = time.monotonic()
+            store.set_epoch_deadline(0 if endings else epochs)
 
     linker.define_wasi()
     with _CALLBACK_TABLE:
