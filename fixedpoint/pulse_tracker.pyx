@@ -11,64 +11,70 @@ cimport cython
 # The viper source says what each number trades.
 cdef enum:
     LEAST_LEAK = 15
-    MOST_LEAK = 39
-    LEAK_FROM = 6
+    MOST_LEAK = 45
+    LEAK_FROM = 5
     LEAK_16THS = 25
-    LAG_FROM = 7
+    LAG_FROM = 6
     MOST_LAG = 16
-    LAG_DELAY_16THS = 3
-    LAG_CLARITY = 20
-    WAIT_64THS = 20
+    LAG_DELAY_16THS = 4
+    LAG_CLARITY = 19
+    WAIT_64THS = 21
     FIRST_PERIOD_64THS_S = 40
-    LEAST_WAIT_64THS_S = 10
-    MOST_WAIT_64THS_S = 24
-    FALL_16THS = 6
-    LEAST_CLARITY = -20
-    BEAT_REWARD = 29
-    NEW_TRACK = 33
-    STRENGTH_16THS = 26
-    JITTER_SCALE = 38
-    MOST_JITTER = 9
-    FIRST_JITTER = 2
+    LEAST_WAIT_64THS_S = 9
+    MOST_WAIT_64THS_S = 25
+    FALL_16THS = 5
+    LEAST_CLARITY = -22
+    BEAT_REWARD = 32
+    NEW_TRACK = 38
+    STRENGTH_16THS = 25
+    JITTER_SCALE = 39
+    MOST_JITTER = 14
+    FIRST_JITTER = 0
     CALM_RHYTHM = 4
-    MOST_RHYTHM = 86
-    UNMATCHED = 1
+    MOST_RHYTHM = 80
+    UNMATCHED = 4
     MATCH_16THS = 72
-    DICROTIC_64THS_S = 27
-    DICROTIC_WEAKER = 13
-    DICROTIC_COST = 10
-    SKIP_WITHIN = 44
-    SKIP_DICROTIC_WITHIN = 16
+    DICROTIC_64THS_S = 30
+    DICROTIC_WEAKER = 19
+    DICROTIC_COST = 13
+    ALTERNATE_BY = 18
+    ALTERNATE_WITHIN = 3
+    ALTERNATION_RISE = 32
+    ALTERNATION_FALL = 2
+    ALTERNATION_ALLOWED = 61
+    MOST_ALTERNATION = 158
+    SKIP_WITHIN = 45
+    SKIP_DICROTIC_WITHIN = 21
     SKIP_16THS = 18
-    WAITING_CREDIT = 30
-    MOST_LEVEL_DROP = 7
+    WAITING_CREDIT = 31
+    MOST_LEVEL_DROP = 9
     PERIOD_16THS = 5
-    JOLT = 47
-    FIRST_JOLT = 19
+    JOLT = 41
+    FIRST_JOLT = 17
     NOISE_CLARITY = 16
-    MATCH_EVIDENCE_64THS = 34
-    JITTER_EVIDENCE_16THS = 28
-    MOST_FROM_A_BEAT = 36
-    MOST_EVIDENCE = 75
-    FIRST_BAR = 59
-    BAR_STEP = 2
-    BAR = 74
-    UNEVEN_16THS = 32
-    SYMMETRY_WITHIN = 9
+    MATCH_EVIDENCE_64THS = 33
+    JITTER_EVIDENCE_16THS = 31
+    MOST_FROM_A_BEAT = 37
+    MOST_EVIDENCE = 77
+    FIRST_BAR = 63
+    BAR_STEP = 1
+    BAR = 77
+    UNEVEN_16THS = 30
+    SYMMETRY_WITHIN = 8
     SYMMETRY_16THS = 17
     PASSED_WITHIN = 20
-    PASSED_16THS = 14
-    FAINT_BELOW = 60
-    FAINT_RHYTHM_16THS = 29
-    FAINT_LAG_16THS = 22
+    PASSED_16THS = 17
+    FAINT_BELOW = 55
+    FAINT_RHYTHM_16THS = 26
+    FAINT_LAG_16THS = 19
     DOUBT_LIMIT = 29
-    JITTER_DOUBT = 24
-    DISTURBED_JITTER_DOUBT_16THS = 46
-    DISTURBANCE_DOUBT = 29
+    JITTER_DOUBT = 27
+    DISTURBED_JITTER_DOUBT_16THS = 53
+    DISTURBANCE_DOUBT = 32
     UNEVEN_DOUBT = 7
-    SYMMETRY_DOUBT = 11
-    CLEAR = 47
-    FAINT_DOUBT = 1
+    SYMMETRY_DOUBT = 10
+    CLEAR = 48
+    FAINT_DOUBT = 0
     MATCH_TRUST = 7
     HOLD_64THS_S = 27
 
@@ -110,10 +116,11 @@ cdef inline int32_t _log(int32_t value) noexcept nogil:
 @cython.final
 cdef class PulseTracker(Kernel):
     cdef int32_t rate, stride, rough_shift, noise_gain, factor, delay
-    cdef int32_t roughness, side_1, step_1, input_1, passed, slope_1, slope_2, until_sign
+    cdef int32_t roughness, bend, side_1, step_1, input_1, passed, slope_1, slope_2, until_sign
     cdef int32_t leak, lag, follow, wait
     cdef int32_t steepest, lowest, trough, crest, mean_crest, age
     cdef int32_t disturbance, faintness, rhythm, period, needed, pending
+    cdef int32_t alternation, strength_1, strength_2
     cdef int64_t now, reported_at
     cdef Track tracks[RING]
     cdef int newest
@@ -173,6 +180,8 @@ cdef class PulseTracker(Kernel):
         if lag < LAGS:
             match = self.matches[lag - 1]
             match = (64 * match + (self.matches[lag] - match) * part) >> 12
+        if step < -ALTERNATE_BY:
+            cost += max(self.alternation - ALTERNATION_ALLOWED, 0)
         cost += (jitter + UNMATCHED - (match * MATCH_16THS >> 4)) * self.rhythm >> 5
         return Link(track, back, cost, step, jitter, match)
 
@@ -239,6 +248,14 @@ cdef class PulseTracker(Kernel):
             - link.match * MATCH_TRUST
         ) >> 4 < DOUBT_LIMIT
 
+    cdef inline void count_alternation(self, int32_t strength) noexcept nogil:
+        cdef bint unlike = abs(strength - self.strength_1) > ALTERNATE_BY
+        if unlike and abs(strength - self.strength_2) <= ALTERNATE_WITHIN:
+            self.alternation = min(self.alternation + ALTERNATION_RISE, <int32_t> MOST_ALTERNATION)
+        else:
+            self.alternation = max(self.alternation - ALTERNATION_FALL, 0)
+        self.strength_2, self.strength_1 = self.strength_1, strength
+
     cdef inline void adapt(self) noexcept nogil:
         cdef int32_t rate = self.rate, disturbance = self.disturbance >> 4
         cdef int32_t leak = LEAST_LEAK + (max(disturbance - LEAK_FROM, 0) * LEAK_16THS >> 4)
@@ -275,9 +292,10 @@ cdef class PulseTracker(Kernel):
             surprise = (strength - self.track(best).level + PASSED_WITHIN) * PASSED_16THS
         else:
             surprise = abs(link.step) * UNEVEN_16THS + symmetry * SYMMETRY_16THS
+            self.count_alternation(strength)
             self.period = new.period or self.period
             self.trough = lowest
-            crest = _clamp(self.crest - self.lag, 0, 8 * self.rate)
+            crest = _clamp(self.crest - 7 * self.lag // 8, 0, 8 * self.rate)
             if time - self.reported_at > 3 * TICKS * self.rate:
                 self.mean_crest = crest
             self.mean_crest += (crest - self.mean_crest + 4) >> 3
@@ -316,7 +334,7 @@ cdef class PulseTracker(Kernel):
     cdef Py_ssize_t run(self, int32_t* block, const int32_t* side, Py_ssize_t count) noexcept nogil:
         # What changes with every sample stays in registers.
         cdef int32_t roughness = self.roughness, side_1 = self.side_1, step_1 = self.step_1
-        cdef int32_t input_1 = self.input_1, passed = self.passed
+        cdef int32_t input_1 = self.input_1, passed = self.passed, bend = self.bend
         cdef int32_t slope_1 = self.slope_1, slope_2 = self.slope_2
         cdef int32_t steepest = self.steepest, lowest = self.lowest
         cdef int32_t slope, step, drop
@@ -325,7 +343,8 @@ cdef class PulseTracker(Kernel):
             self.now += TICKS
             step = side[i] - side_1
             if (step != step_1) | (side[i] != 0):
-                roughness += abs(step - step_1) - (roughness >> self.rough_shift)
+                bend = abs(step - step_1)
+            roughness += bend - (roughness >> self.rough_shift)
             side_1, step_1 = side[i], step
 
             passed += 2 * (block[i] - input_1) - ((passed * self.leak + 128) >> 8)
@@ -361,5 +380,5 @@ cdef class PulseTracker(Kernel):
             block[i] = self.report() if self.pending else 0
         self.roughness, self.side_1, self.step_1 = roughness, side_1, step_1
         self.input_1, self.passed, self.slope_1, self.slope_2 = input_1, passed, slope_1, slope_2
-        self.steepest, self.lowest = steepest, lowest
+        self.steepest, self.lowest, self.bend = steepest, lowest, bend
         return count

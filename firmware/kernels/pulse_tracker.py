@@ -18,91 +18,99 @@ from ..viper import ptr32, words
 # Filters. Both tighten as the signal gets disturbed, which holds a track and blurs its timing.
 # The high-pass leak at 50 Hz is in 256ths: 16 is 0.5 Hz.
 _LEAST_LEAK = const(15)
-_MOST_LEAK = const(39)
-_LEAK_FROM = const(6)
+_MOST_LEAK = const(45)
+_LEAK_FROM = const(5)
 _LEAK_16THS = const(25)
 # The low-pass lag, in 256ths of the period.
-_LAG_FROM = const(7)
+_LAG_FROM = const(6)
 _MOST_LAG = const(16)
 # The share of the lag that delays an upstroke, and the clarity that 80 ms of it add.
-_LAG_DELAY_16THS = const(3)
-_LAG_CLARITY = const(20)
+_LAG_DELAY_16THS = const(4)
+_LAG_CLARITY = const(19)
 
 # Upstrokes. One waits this share of the period for a steeper one: longer merges fast beats, and
 # shorter lets noise split a slow one.
-_WAIT_64THS = const(20)
+_WAIT_64THS = const(21)
 _FIRST_PERIOD_64THS_S = const(40)
-_LEAST_WAIT_64THS_S = const(10)
-_MOST_WAIT_64THS_S = const(24)
+_LEAST_WAIT_64THS_S = const(9)
+_MOST_WAIT_64THS_S = const(25)
 # The fall after the steepest point adds to the strength, so that slow waves count for little.
-_FALL_16THS = const(6)
+_FALL_16THS = const(5)
 # Clarity is strength over the noise. Anything fainter does not even take a place in the queue.
-_LEAST_CLARITY = const(-20)
+_LEAST_CLARITY = const(-22)
 
 # Costs. A larger reward takes more upstrokes for beats; a cheaper new track follows a change of
 # gain sooner, and artefacts too.
-_BEAT_REWARD = const(29)
-_NEW_TRACK = const(33)
-_STRENGTH_16THS = const(26)
+_BEAT_REWARD = const(32)
+_NEW_TRACK = const(38)
+_STRENGTH_16THS = const(25)
 # Jitter is the change of interval, in about 20ths of an octave. Its cap lets an early beat pass.
-_JITTER_SCALE = const(38)
-_MOST_JITTER = const(9)
-_FIRST_JITTER = const(2)
+_JITTER_SCALE = const(39)
+_MOST_JITTER = const(14)
+_FIRST_JITTER = const(0)
 # Rhythm weighs (disturbance + _CALM_RHYTHM) / 32: a clean signal may have any rhythm.
 _CALM_RHYTHM = const(4)
-_MOST_RHYTHM = const(86)
-_UNMATCHED = const(1)
+_MOST_RHYTHM = const(80)
+_UNMATCHED = const(4)
 _MATCH_16THS = const(72)
 # A weaker upstroke this soon after a beat is probably its dicrotic wave.
-_DICROTIC_64THS_S = const(27)
-_DICROTIC_WEAKER = const(13)
-_DICROTIC_COST = const(10)
+_DICROTIC_64THS_S = const(30)
+_DICROTIC_WEAKER = const(19)
+_DICROTIC_COST = const(13)
+# Beats that keep alternating by this much are a pulse and its dicrotic wave, which noise has let
+# in. Each sign of that adds to a count; past the allowance, the count is the cost of a weak beat.
+_ALTERNATE_BY = const(18)
+_ALTERNATE_WITHIN = const(3)
+_ALTERNATION_RISE = const(32)
+_ALTERNATION_FALL = const(2)
+_ALTERNATION_ALLOWED = const(61)
+_MOST_ALTERNATION = const(158)
 # A track pays for passing over an upstroke that is within this of its level.
-_SKIP_WITHIN = const(44)
-_SKIP_DICROTIC_WITHIN = const(16)
+_SKIP_WITHIN = const(45)
+_SKIP_DICROTIC_WITHIN = const(21)
 _SKIP_16THS = const(18)
 # A track whose next beat is not due yet has not had its reward, and is credited with part of it.
-_WAITING_CREDIT = const(30)
+_WAITING_CREDIT = const(31)
 # How fast a track's level may fall, and its period follow. Faster suits breathing, slower noise.
-_MOST_LEVEL_DROP = const(7)
+_MOST_LEVEL_DROP = const(9)
 _PERIOD_16THS = const(5)
 # A beat this much stronger than the track before it, or than a lone upstroke, starts afresh.
-_JOLT = const(47)
-_FIRST_JOLT = const(19)
+_JOLT = const(41)
+_FIRST_JOLT = const(17)
 
 # Evidence. Lower bars find fainter pulses and shorter clips, until white noise gives beats.
 _NOISE_CLARITY = const(16)
-_MATCH_EVIDENCE_64THS = const(34)
-_JITTER_EVIDENCE_16THS = const(28)
-_MOST_FROM_A_BEAT = const(36)
-_MOST_EVIDENCE = const(75)
+_MATCH_EVIDENCE_64THS = const(33)
+_JITTER_EVIDENCE_16THS = const(31)
+_MOST_FROM_A_BEAT = const(37)
+_MOST_EVIDENCE = const(77)
 # The bar starts low and rises with each upstroke: noise has only one start in which to be lucky.
-_FIRST_BAR = const(59)
-_BAR_STEP = const(2)
-_BAR = const(74)
+_FIRST_BAR = const(63)
+_BAR_STEP = const(1)
+_BAR = const(77)
 
 # Disturbance is a running mean of uneven strengths, of falls as steep as the rise, and of
 # upstrokes that were passed over.
-_UNEVEN_16THS = const(32)
-_SYMMETRY_WITHIN = const(9)
+_UNEVEN_16THS = const(30)
+_SYMMETRY_WITHIN = const(8)
 _SYMMETRY_16THS = const(17)
 _PASSED_WITHIN = const(20)
-_PASSED_16THS = const(14)
+_PASSED_16THS = const(17)
 # Faintness is a running mean of how far upstrokes fall short of this clarity. It adds to the
 # disturbance where that weighs the rhythm and sets the low-pass.
-_FAINT_BELOW = const(60)
-_FAINT_RHYTHM_16THS = const(29)
-_FAINT_LAG_16THS = const(22)
+_FAINT_BELOW = const(55)
+_FAINT_RHYTHM_16THS = const(26)
+_FAINT_LAG_16THS = const(19)
 
 # Doubt, in 16ths. A higher limit marks more beats good, and more false ones among them.
 _DOUBT_LIMIT = const(29)
-_JITTER_DOUBT = const(24)
-_DISTURBED_JITTER_DOUBT_16THS = const(46)
-_DISTURBANCE_DOUBT = const(29)
+_JITTER_DOUBT = const(27)
+_DISTURBED_JITTER_DOUBT_16THS = const(53)
+_DISTURBANCE_DOUBT = const(32)
 _UNEVEN_DOUBT = const(7)
-_SYMMETRY_DOUBT = const(11)
-_CLEAR = const(47)
-_FAINT_DOUBT = const(1)
+_SYMMETRY_DOUBT = const(10)
+_CLEAR = const(48)
+_FAINT_DOUBT = const(0)
 _MATCH_TRUST = const(7)
 # A doubtful beat is held this long, in case a better track appears. It adds to the latency.
 _HOLD_64THS_S = const(27)
@@ -163,9 +171,13 @@ _NOISE_GAIN = const(32)
 _FACTOR = const(33)
 _DELAY = const(34)
 _FAINTNESS = const(35)
+_BEND = const(36)
+_ALTERNATION = const(37)
+_STRENGTH_1 = const(38)
+_STRENGTH_2 = const(39)
 # The queue, newest first. _GAPS is the time from each to the newest, and bit n of _TRACKS says
 # that the upstroke n slots further on is a beat of this one's track.
-_GAPS = const(36)
+_GAPS = const(40)
 _LEVELS = const(_GAPS + _QUEUE)
 _PERIODS = const(_LEVELS + _QUEUE)
 _COSTS = const(_PERIODS + _QUEUE)
@@ -269,6 +281,8 @@ def _try_link(state: ptr32, slot: int, step: int, dicrotic: int) -> int:
     cost += state[_COSTS + slot] + (int(_size(step)) * _STRENGTH_16THS >> 4) - _BEAT_REWARD
     if dicrotic and step + _DICROTIC_WEAKER < 0:
         cost += _DICROTIC_COST
+    if step + _ALTERNATE_BY < 0:
+        cost += int(_above(state[_ALTERNATION] - _ALTERNATION_ALLOWED))
     if cost < state[_LINK_COST]:
         state[_LINK] = slot
         state[_LINK_COST] = cost
@@ -369,12 +383,21 @@ def _is_good(state: ptr32, clarity: int, symmetry: int) -> int:
 
 
 @micropython.viper
-def _lead(state: ptr32, age: int) -> int:
-    """Take the period and the crest of an upstroke that is now the best beat."""
+def _lead(state: ptr32, strength: int, age: int) -> int:
+    """Take the strength, period and crest of an upstroke that is now the best beat."""
+    alternation = state[_ALTERNATION] - _ALTERNATION_FALL
+    from_last = int(_size(strength - state[_STRENGTH_1]))
+    from_one_before = int(_size(strength - state[_STRENGTH_2]))
+    if from_last > _ALTERNATE_BY and from_one_before <= _ALTERNATE_WITHIN:
+        alternation = state[_ALTERNATION] + _ALTERNATION_RISE
+    state[_ALTERNATION] = int(_clamp(alternation, 0, _MOST_ALTERNATION))
+    state[_STRENGTH_2] = state[_STRENGTH_1]
+    state[_STRENGTH_1] = strength
     rate = state[_RATE]
     if state[_PERIODS]:
         state[_PERIOD] = state[_PERIODS]
-    crest = int(_clamp(state[_CREST] - state[_LAG], 0, rate * _CREST_64THS_S))
+    # The low-pass delays the crest by nearly all of its lag.
+    crest = int(_clamp(state[_CREST] - (state[_LAG] * 7 >> 3), 0, rate * _CREST_64THS_S))
     if state[_REPORTED_AGE] - age <= rate * _TICKS * 3:
         crest = state[_MEAN_CREST] + ((crest - state[_MEAN_CREST] + 4) >> 3)
     state[_MEAN_CREST] = crest & 1023
@@ -434,7 +457,7 @@ def _weigh(state: ptr32) -> int:
         state[_PENDING] = (state[_TRACKS + best] << best) & _TRACK_MASK
     state[_NEEDED] = int(_clamp(state[_NEEDED] + _BAR_STEP, 0, _BAR))
     if not best:
-        _lead(state, age)
+        _lead(state, strength, age)
     _adapt(state)
     return 0
 
@@ -509,11 +532,10 @@ def pulse_tracker(state: ptr32, block: ptr32, side: ptr32, count: int) -> int:
         bend = step - state[_SIDE_STEP]
         state[_SIDE_1] = side[i]
         state[_SIDE_STEP] = step
-        if bend < 0:
-            bend = 0 - bend
-        # Flat stretches do not count, or a last bit that flickers would look like a clear pulse.
+        # A flat stretch keeps the last bend, or a flickering last bit would look like a pulse.
         if bend or side[i]:
-            state[_ROUGHNESS] += bend - (state[_ROUGHNESS] >> state[_ROUGH_SHIFT])
+            state[_BEND] = bend if bend > 0 else 0 - bend
+        state[_ROUGHNESS] += state[_BEND] - (state[_ROUGHNESS] >> state[_ROUGH_SHIFT])
 
         passed = state[_HIGH_PASSED]
         passed += (block[i] - state[_INPUT_1]) * 2 - ((passed * state[_LEAK] + 128) >> 8)

@@ -28,12 +28,11 @@ def pulse_tracker(
     tracker = _Tracker(rate_hz, noise_gain)
     rises = 2 * np.diff(slopes, prepend=0.0)
     bends = np.abs(np.diff(side, 2, prepend=[0.0, 0.0]))
-    flat = (bends == 0) & (side == 0)
+    moving = (bends != 0) | (side != 0)
+    bends = bends[np.maximum.accumulate(moving * np.arange(len(side)))]
     words = np.zeros(len(slopes))
     for now, (rise, bend) in enumerate(zip(rises.tolist(), bends.tolist(), strict=True)):
-        if not flat[now]:
-            tracker.roughness += bend - tracker.roughness / tracker.rough_samples
-        if beat := tracker.step(now, rise):
+        if beat := tracker.step(now, rise, bend):
             flags, peak_time = beat
             words[now] = flags + max((now - peak_time) * events.AGE_STEPS * factor + delay, 0)
     return words
@@ -84,7 +83,8 @@ class _Tracker:
         self.rough_samples = 16 if second < 40 else 32
         self.noise_gain = noise_gain - 16 * math.log2(self.rough_samples / 2)
         self.roughness = self.passed = self.trough = self.mean_crest = 0.0
-        self.disturbance = self.faintness = 0.0
+        self.disturbance = self.faintness = self.alternation = 0.0
+        self.strengths = (0.0, 0.0)
         self.recent = (0.0, 0.0)
         self.signs, self.matches = np.zeros(_K.LAGS), np.zeros(_K.LAGS)
         self.upstroke: _Upstroke | None = None
@@ -94,8 +94,9 @@ class _Tracker:
         self.reported_time, self.period = -math.inf, second * _K.FIRST_PERIOD_64THS_S / 64
         self.adapt()
 
-    def step(self, now: int, rise: float) -> tuple[int, float] | None:
+    def step(self, now: int, rise: float, bend: float) -> tuple[int, float] | None:
         """Take a sample, and give the flags and time of a beat whose time has come."""
+        self.roughness += bend - self.roughness / self.rough_samples
         self.passed = _clamp(self.passed * (1 - self.leak) + rise, -_MOST_SLOPE, _MOST_SLOPE)
         slope = self.recent[1] + (self.passed - self.recent[1]) / (1 + self.lag)
         if (now + 1) % self.stride == 0:
@@ -142,8 +143,11 @@ class _Tracker:
             surprise = (strength - rival.level + _K.PASSED_WITHIN) * _K.PASSED_16THS
         else:
             surprise = abs(link.step) * _K.UNEVEN_16THS + symmetry * _K.SYMMETRY_16THS
+            self.count_alternation(strength)
             self.period, self.trough = new.period or self.period, lowest
-            crest = _clamp(upstroke.crest - self.lag, 0, self.second * _K.CREST_64THS_S / 64)
+            crest = _clamp(
+                upstroke.crest - self.lag * 7 / 8, 0, self.second * _K.CREST_64THS_S / 64
+            )
             fresh = time - self.reported_time > 3 * self.second
             self.mean_crest += (crest - self.mean_crest) / (1 if fresh else 8)
         self.disturbance += (_clamp(surprise / 16, 0, _K.MOST_SURPRISE) - self.disturbance) / 16
@@ -186,6 +190,8 @@ class _Tracker:
         rhythm = min(rhythm + _K.CALM_RHYTHM, _K.MOST_RHYTHM) / 32
         cost = track.cost - _K.BEAT_REWARD + abs(step) * _K.STRENGTH_16THS / 16
         cost += (jitter + _K.UNMATCHED - match * _K.MATCH_16THS / 16) * rhythm
+        if step < -_K.ALTERNATE_BY:
+            cost += max(self.alternation - _K.ALTERNATION_ALLOWED, 0)
         return _Link(cost, track, step, jitter, match)
 
     def extend(self, link: _Link, new: _Track, clarity: float) -> _Track:
@@ -217,6 +223,14 @@ class _Tracker:
             + max(_K.CLEAR - clarity, 0) * _K.FAINT_DOUBT
             - link.match * _K.MATCH_TRUST
         )
+
+    def count_alternation(self, strength: float) -> None:
+        before, last = self.strengths
+        self.strengths = (last, strength)
+        unlike = abs(strength - last) > _K.ALTERNATE_BY
+        alternates = unlike and abs(strength - before) <= _K.ALTERNATE_WITHIN
+        change = _K.ALTERNATION_RISE if alternates else -_K.ALTERNATION_FALL
+        self.alternation = _clamp(self.alternation + change, 0, _K.MOST_ALTERNATION)
 
     def adapt(self) -> None:
         step = self.second / 64

@@ -1,10 +1,11 @@
 """What the default pulse detector does beyond the compact one: real sensors' signals."""
 
+import h5py
 import numpy as np
 import pytest
 
 from dicrotic import detect_beats
-from dicrotic.scoring import match_beats
+from dicrotic.scoring import match_beats, read_labels
 from support.data import DATA, needs_data
 from support.pulses import light, mistakes, pulse_wave, rhythm
 
@@ -93,3 +94,14 @@ def test_wrists_at_rest():
         found, real = found + len(found_s), real + len(real_s)
         true += len(match_beats(real_s, found_s, 0.15))
     assert 200 * true / (found + real) > 93
+
+
+@needs_data
+@pytest.mark.parametrize("fs_hz", [250, 335])
+def test_a_dicrotic_wave_halfway_between_beats_does_not_double_the_rate(fs_hz):
+    """Played slower and faster, so that the wave falls at other times."""
+    for path in sorted((DATA / "capnobase").glob("*.mat")):
+        with h5py.File(path) as case:
+            wave = case["signal/pleth/y"][()].ravel()[: 80 * 300]
+        labelled = np.count_nonzero(read_labels(path, "ppg").times_s < 80)
+        assert len(detect_beats(wave, fs_hz, "ppg").times_s) < 1.2 * labelled

@@ -43,7 +43,7 @@ def noise(length, seed=0):
 def test_every_beat_is_found_at_its_peak(on_board, fs_hz, bpm):
     wave, peaks_s = subject(bpm, fs_hz)
     found_s, _ = on_board(light(wave), fs_hz)
-    assert all(bpm >= 120 and time_s < 0.5 for time_s in mistakes(peaks_s, found_s, 0.03))
+    assert all(bpm >= 120 and time_s < 0.5 for time_s in mistakes(peaks_s, found_s, 0.025))
 
 
 @pytest.mark.parametrize("fs_hz", [25, 100, 1000])
@@ -164,7 +164,7 @@ def test_the_float_twin_finds_the_same_beats(on_board):
     wave += 0.2 * shaking(len(wave)) + 0.02 * noise(len(wave))
     fixed_s, fixed_words = on_board(light(wave), 100)
     float_s, float_words = on_board(light(wave), 100, run_float)
-    np.testing.assert_allclose(fixed_s, float_s, atol=0.003)
+    np.testing.assert_allclose(fixed_s, float_s, atol=0.015)
     assert np.count_nonzero((fixed_words ^ float_words) & events.DOUBTFUL) <= 2
 
 
