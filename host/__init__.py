@@ -1,4 +1,4 @@
-"""PPG and ECG on small boards, proved bit-exact against the host."""
+"""PPG and ECG on small boards, checked bit for bit against the host."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
