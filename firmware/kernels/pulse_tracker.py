@@ -45,9 +45,9 @@ _BEAT_REWARD = const(32)
 _NEW_TRACK = const(38)
 _STRENGTH_16THS = const(25)
 # Jitter is the change of interval, in about 20ths of an octave. Its cap lets an early beat pass.
-_JITTER_SCALE = const(39)
+_JITTER_SCALE = const(38)
 _MOST_JITTER = const(14)
-_FIRST_JITTER = const(0)
+_FIRST_JITTER = const(1)
 # Rhythm weighs (disturbance + _CALM_RHYTHM) / 32: a clean signal may have any rhythm.
 _CALM_RHYTHM = const(4)
 _MOST_RHYTHM = const(80)
@@ -62,15 +62,15 @@ _DICROTIC_COST = const(13)
 _ALTERNATE_BY = const(18)
 _ALTERNATE_WITHIN = const(3)
 _ALTERNATION_RISE = const(32)
-_ALTERNATION_FALL = const(2)
+_ALTERNATION_FALL = const(3)
 _ALTERNATION_ALLOWED = const(61)
-_MOST_ALTERNATION = const(158)
+_MOST_ALTERNATION = const(174)
 # A track pays for passing over an upstroke that is within this of its level.
 _SKIP_WITHIN = const(45)
-_SKIP_DICROTIC_WITHIN = const(21)
+_SKIP_DICROTIC_WITHIN = const(19)
 _SKIP_16THS = const(18)
 # A track whose next beat is not due yet has not had its reward, and is credited with part of it.
-_WAITING_CREDIT = const(31)
+_WAITING_CREDIT = const(29)
 # How fast a track's level may fall, and its period follow. Faster suits breathing, slower noise.
 _MOST_LEVEL_DROP = const(9)
 _PERIOD_16THS = const(5)
@@ -80,12 +80,12 @@ _FIRST_JOLT = const(17)
 
 # Evidence. Lower bars find fainter pulses and shorter clips, until white noise gives beats.
 _NOISE_CLARITY = const(16)
-_MATCH_EVIDENCE_64THS = const(33)
-_JITTER_EVIDENCE_16THS = const(31)
+_MATCH_EVIDENCE_64THS = const(32)
+_JITTER_EVIDENCE_16THS = const(34)
 _MOST_FROM_A_BEAT = const(37)
-_MOST_EVIDENCE = const(77)
+_MOST_EVIDENCE = const(78)
 # The bar starts low and rises with each upstroke: noise has only one start in which to be lucky.
-_FIRST_BAR = const(63)
+_FIRST_BAR = const(60)
 _BAR_STEP = const(1)
 _BAR = const(77)
 
@@ -104,16 +104,16 @@ _FAINT_LAG_16THS = const(19)
 
 # Doubt, in 16ths. A higher limit marks more beats good, and more false ones among them.
 _DOUBT_LIMIT = const(29)
-_JITTER_DOUBT = const(27)
+_JITTER_DOUBT = const(30)
 _DISTURBED_JITTER_DOUBT_16THS = const(53)
 _DISTURBANCE_DOUBT = const(32)
-_UNEVEN_DOUBT = const(7)
+_UNEVEN_DOUBT = const(5)
 _SYMMETRY_DOUBT = const(10)
 _CLEAR = const(48)
-_FAINT_DOUBT = const(0)
+_FAINT_DOUBT = const(2)
 _MATCH_TRUST = const(7)
 # A doubtful beat is held this long, in case a better track appears. It adds to the latency.
-_HOLD_64THS_S = const(27)
+_HOLD_64THS_S = const(28)
 # End of the tuned numbers.
 
 _DOUBTFUL = const(1 << 20)
