@@ -70,7 +70,8 @@ def _parse(path: Path) -> dict[str, Any]:
     # Keys and values are ASCII, so a legacy code page can only spoil a comment or the name.
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     try:
-        return tomllib.loads("\n".join(text.splitlines()))
+        # A profile that was copied from a web page may have no-break spaces.
+        return tomllib.loads("\n".join(text.replace("\u00a0", " ").splitlines()))
     except tomllib.TOMLDecodeError as error:
         raise ProfileError(f"this is not valid TOML: {error}") from None
 

@@ -95,3 +95,8 @@ def test_encoding_case_and_line_ends_change_nothing(tmp_path, encoding):
 def test_a_bad_profile_is_refused_with_key_and_reason(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         configure(load_board(write(tmp_path, PROFILE.replace(old, new, 1))))
+
+
+def test_no_break_spaces_from_a_web_page_change_nothing(tmp_path):
+    plain = boards.load(write(tmp_path, PROFILE))
+    assert boards.load(write(tmp_path, PROFILE.replace(" = ", "\u00a0=\u00a0"))) == plain
