@@ -113,7 +113,7 @@ def draw_trace(axes: Axes, times_s: np.ndarray, values: np.ndarray, label: str) 
 
 def _text(value: object) -> str:
     if isinstance(value, float | np.floating):
-        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return f"{value:.0f}" if abs(float(value)) >= 1000 else f"{value:.4g}"
     return str(value)
 
 
