@@ -133,7 +133,7 @@ def show_figures(title: str, table: Floats) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--generations", type=int, default=60)
+    parser.add_argument("--generations", type=int, default=40)
     parser.add_argument("--all", action="store_true")
     options, _ = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -154,7 +154,7 @@ class Pipeline:
     def _reset(self) -> None:
         for i in range(len(self._steps)):
             state, initial = self._steps[i][2], self._initial_states[i]
-            restore(state, len(state), initial, len(initial))
+            restore(state, len(state), initial, len(initial))  # type: ignore[arg-type]
             self._digests[2 * i] = self._digests[2 * i + 1] = 0
             self._phases[i] = 0
 

@@ -84,7 +84,7 @@ def _given(function: Any, arguments: tuple, keywords: dict) -> dict[str, tuple[A
         bound = signature.bind(*arguments, **keywords)
     except TypeError:
         return {}  # Python's own message names the missing or unknown argument.
-    given: dict[str, object] = {}
+    given: dict[str, tuple[Any, Any]] = {}
     for name, value in bound.arguments.items():
         parameter = signature.parameters[name]
         if parameter.kind is parameter.VAR_POSITIONAL:

@@ -147,7 +147,8 @@ class World:
 
         Throughout, scale * the sum <= the terms left + taken.
         """
-        best, scale, taken, used = self.largest(terms), 1, 0, []
+        best, scale, taken = self.largest(terms), 1, 0
+        used: list[Terms] = []
         for _ in range(_FACTS_IN_AN_ARGUMENT):
             choice = None
             for fact, times, rest, part in self._eliminations(terms, used):
