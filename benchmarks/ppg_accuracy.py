@@ -55,6 +55,7 @@ ours = partial(detect_beats, signal="ppg")
 DETECTORS: dict[str, Detector] = {
     "dicrotic": ours,
     "dicrotic, told that the pulse is up": partial(ours, pulse_down=False),
+    "dicrotic compact": partial(ours, detector="compact"),
     "dicrotic recorder": partial(ours, detector="recorder"),
     "dicrotic ampd": partial(ours, detector="ampd"),
     "dicrotic ampd-prior": partial(ours, detector="ampd-prior"),

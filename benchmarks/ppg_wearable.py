@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from ppg_accuracy import Detector, show, with_heartpy, with_neurokit
+from ppg_accuracy import Detector, show, with_neurokit
 from wearable_scoring import ROWS, Record, counts, figures, records
 
 from dicrotic import detect_beats
@@ -17,8 +17,12 @@ def ours(detector: str, record: Record) -> Beats:
 
 
 def peer(detect: Detector, record: Record) -> Beats:
-    """The peers are told the polarity, which ours must infer."""
-    return detect(record.upright, record.fs_hz)
+    """The peers are told the polarity, which ours must infer. A crash counts as no beats."""
+    try:
+        return detect(record.upright, record.fs_hz)
+    except (ValueError, IndexError):
+        print(f"{detect} failed on {record.person}")
+        return Beats(np.empty(0), np.empty(0, dtype=bool))
 
 
 DETECTORS: dict[str, Callable[[Record], Beats]] = {
@@ -26,7 +30,6 @@ DETECTORS: dict[str, Callable[[Record], Beats]] = {
     "dicrotic compact": partial(ours, "compact"),
     "NeuroKit2 Elgendi": partial(peer, partial(with_neurokit, method="elgendi")),
     "NeuroKit2 Charlton": partial(peer, partial(with_neurokit, method="charlton")),
-    "HeartPy, 0.7-3.5 Hz": partial(peer, partial(with_heartpy, band_hz=(0.7, 3.5))),
 }
 
 if __name__ == "__main__":
