@@ -65,24 +65,28 @@ def best_lag_s(reference_s: Floats, found_s: Floats) -> float:
 
 def counts(record: Record, beats: Beats) -> Floats:
     """Count for each row: real beats, found, true, good, good and true, and close intervals."""
-    real_s = record.beats_s
-    found_s = beats.times_s - best_lag_s(real_s, beats.times_s)
+    rows = ROWS.values()
+    return np.array(
+        [_count(record, beats, spans) if of == record.folder else [0] * 6 for of, spans in rows]
+    )
+
+
+def _count(record: Record, beats: Beats, spans_s: list) -> list[int]:
+    def scored(times_s: Floats) -> Flags:
+        return inside(times_s, spans_s) & ~inside(times_s, record.unscored_s)
+
+    real_s, real = record.beats_s, scored(record.beats_s)
+    # Each activity has its own lag, as the pulse arrives sooner in exercise.
+    found_s = beats.times_s - best_lag_s(real_s[real], beats.times_s)
     real_at, found_at = match_beats(real_s, found_s, TOLERANCE_S).T
     neighbours = (np.diff(real_at) == 1) & (np.diff(found_at) == 1)
     close = neighbours & (np.abs(np.diff(found_s[found_at] - real_s[real_at])) <= 0.05)
     # A pair is scored or left out as one, by where its real beat lies.
     found_s[found_at] = real_s[real_at]
-    table = np.zeros((len(ROWS), 6))
-    for row, (folder, spans_s) in zip(table, ROWS.values(), strict=True):
-        if folder == record.folder:
-            real, found = (
-                inside(times_s, spans_s) & ~inside(times_s, record.unscored_s)
-                for times_s in (real_s, found_s)
-            )
-            good, true = found & beats.good, real[real_at]
-            flags = (real, found, true, good, good[found_at], close & true[1:])
-            row[:] = [np.count_nonzero(each) for each in flags]
-    return table
+    found, true = scored(found_s), real[real_at]
+    good = found & beats.good
+    flags = (real, found, true, good, good[found_at], close & true[1:])
+    return [np.count_nonzero(each) for each in flags]
 
 
 def figures(table: Floats) -> dict[str, Floats]:
