@@ -33,7 +33,7 @@ _LAG_CLARITY = const(19)
 _WAIT_64THS = const(21)
 _FIRST_PERIOD_64THS_S = const(40)
 _LEAST_WAIT_64THS_S = const(9)
-_MOST_WAIT_64THS_S = const(25)
+_MOST_WAIT_64THS_S = const(24)
 # The fall after the steepest point adds to the strength, so that slow waves count for little.
 _FALL_16THS = const(5)
 # Clarity is strength over the noise. Anything fainter does not even take a place in the queue.
@@ -42,11 +42,11 @@ _LEAST_CLARITY = const(-22)
 # Costs. A larger reward takes more upstrokes for beats; a cheaper new track follows a change of
 # gain sooner, and artefacts too.
 _BEAT_REWARD = const(32)
-_NEW_TRACK = const(38)
-_STRENGTH_16THS = const(25)
+_NEW_TRACK = const(37)
+_STRENGTH_16THS = const(24)
 # Jitter is the change of interval, in about 20ths of an octave. Its cap lets an early beat pass.
 _JITTER_SCALE = const(38)
-_MOST_JITTER = const(14)
+_MOST_JITTER = const(15)
 _FIRST_JITTER = const(1)
 # Rhythm weighs (disturbance + _CALM_RHYTHM) / 32: a clean signal may have any rhythm.
 _CALM_RHYTHM = const(4)
@@ -56,15 +56,15 @@ _MATCH_16THS = const(72)
 # A weaker upstroke this soon after a beat is probably its dicrotic wave.
 _DICROTIC_64THS_S = const(30)
 _DICROTIC_WEAKER = const(19)
-_DICROTIC_COST = const(13)
+_DICROTIC_COST = const(14)
 # Beats that keep alternating by this much are a pulse and its dicrotic wave, which noise has let
 # in. Each sign of that adds to a count; past the allowance, the count is the cost of a weak beat.
 _ALTERNATE_BY = const(18)
 _ALTERNATE_WITHIN = const(3)
 _ALTERNATION_RISE = const(32)
-_ALTERNATION_FALL = const(3)
+_ALTERNATION_FALL = const(2)
 _ALTERNATION_ALLOWED = const(61)
-_MOST_ALTERNATION = const(174)
+_MOST_ALTERNATION = const(181)
 # A track pays for passing over an upstroke that is within this of its level.
 _SKIP_WITHIN = const(45)
 _SKIP_DICROTIC_WITHIN = const(19)
@@ -75,8 +75,8 @@ _WAITING_CREDIT = const(29)
 _MOST_LEVEL_DROP = const(9)
 _PERIOD_16THS = const(5)
 # A beat this much stronger than the track before it, or than a lone upstroke, starts afresh.
-_JOLT = const(41)
-_FIRST_JOLT = const(17)
+_JOLT = const(44)
+_FIRST_JOLT = const(16)
 
 # Evidence. Lower bars find fainter pulses and shorter clips, until white noise gives beats.
 _NOISE_CLARITY = const(16)
@@ -107,7 +107,7 @@ _DOUBT_LIMIT = const(29)
 _JITTER_DOUBT = const(30)
 _DISTURBED_JITTER_DOUBT_16THS = const(53)
 _DISTURBANCE_DOUBT = const(32)
-_UNEVEN_DOUBT = const(5)
+_UNEVEN_DOUBT = const(6)
 _SYMMETRY_DOUBT = const(10)
 _CLEAR = const(48)
 _FAINT_DOUBT = const(2)
