@@ -80,7 +80,7 @@ def _error(
 
 
 def _coverage_percent(rates: Series, truth: Truth, start_s: float, end_s: float) -> float | None:
-    times_s = np.arange(start_s, end_s, _COVERAGE_STEP_S)
+    times_s = np.arange(start_s, end_s, _COVERAGE_STEP_S).round(6)
     times_s = times_s[truth.counts(times_s, start_s, end_s)]
     usual_s = np.median(np.diff(rates.times_s)) if len(rates.times_s) > 1 else 0
     latest = np.searchsorted(rates.times_s, times_s, "right") - 1

@@ -119,7 +119,7 @@ def test_injected_samples_are_checked():
             "total >> state[_SHIFT]",
             "total + 1 >> state[_SHIFT]",
         ),
-        ("uno", "kernels/falling_slope.py", "state[_PREVIOUS] = -1", "state[_PREVIOUS] = 5"),
+        ("uno", "kernels/falling_slope.py", "state[_PREVIOUS] = _NO_SUM", "state[_PREVIOUS] = 5"),
     ],
 )
 def test_one_edit_reaches_the_avr_and_is_located(tmp_path, board, path, old, new):

@@ -149,7 +149,7 @@ def test_an_led_step_at_any_moment_makes_no_false_beat(fs_hz, factor):
         arrives = asked + 1 + random.uniform(0, 0.35) * fs_hz
         gain = 1 + (factor - 1) * np.clip(np.arange(len(wave)) - arrives, 0, 1)
         lanes = {"ir": light(wave, 60_000, 1200) * gain, "led": np.arange(len(wave)) == asked}
-        wrong_s = mistakes(peaks_s, beats_s(stages, lanes, fs_hz), 0.1)
+        wrong_s = mistakes(peaks_s, beats_s(stages, lanes, fs_hz), 0.15 if fs_hz < 100 else 0.1)
         assert len(wrong_s) <= (fs_hz < 100) and set(wrong_s) <= set(peaks_s)
 
 

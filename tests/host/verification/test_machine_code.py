@@ -155,7 +155,7 @@ def test_a_crash_names_the_kernel(either_emulator, tmp_path, monkeypatch, line, 
 
 def test_the_test_before_flashing_finds_an_edit_and_passes_over_an_atmega(tmp_path):
     installed("armv6m")
-    copy = edited_firmware(tmp_path, MOVING_SUM, "total >> state[_SHIFT]", "total")
+    copy = edited_firmware(tmp_path, MOVING_SUM, "total >> state[_SHIFT]", "total + 1")
     board = plain_board(ecg=False)
     assert machine_code_test(board, FIRMWARE) is None
     assert "moving_sum" in machine_code_test(board, copy)

@@ -204,4 +204,4 @@ def test_an_unsupported_rate_is_refused(cli, tmp_path):
     path.write_text("ecg\n" + "\n".join(str(i % 7) for i in range(500)))
     outcome = cli("verify", path, "--fs", 40)
     assert outcome.status == 2
-    assert "100" in outcome.err.splitlines()[-1]
+    assert "50 to 16000 Hz" in outcome.err.splitlines()[-1]

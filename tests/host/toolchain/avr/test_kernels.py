@@ -16,7 +16,10 @@ from support.avr import needs_gcc, run_translated
 from support.chains import BUILDING_BLOCKS, building_block_state
 
 FIRMWARE = firmware_folder()
-FEATURES = {"ecg": ("hrv", "classes"), "ppg": ("contact", "led", "oximetry", "hrv")}
+FEATURES = {
+    "ecg": ("state", "hrv", "classes"),
+    "ppg": ("contact", "led", "state", "oximetry", "hrv"),
+}
 
 
 def every_setup():
