@@ -41,8 +41,8 @@ cdef enum:
     ALTERNATE_WITHIN = 3
     ALTERNATION_RISE = 32
     ALTERNATION_FALL = 2
-    ALTERNATION_ALLOWED = 61
-    MOST_ALTERNATION = 181
+    ALTERNATION_ALLOWED = 128
+    MOST_ALTERNATION = 255
     SKIP_WITHIN = 45
     SKIP_DICROTIC_WITHIN = 19
     SKIP_16THS = 18
@@ -181,7 +181,7 @@ cdef class PulseTracker(Kernel):
             match = self.matches[lag - 1]
             match = (64 * match + (self.matches[lag] - match) * part) >> 12
         if step < -ALTERNATE_BY:
-            cost += max(self.alternation - ALTERNATION_ALLOWED, 0)
+            cost += 8 * max(self.alternation - ALTERNATION_ALLOWED, 0)
         cost += (jitter + UNMATCHED - (match * MATCH_16THS >> 4)) * self.rhythm >> 5
         return Link(track, back, cost, step, jitter, match)
 

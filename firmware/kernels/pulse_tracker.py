@@ -58,13 +58,13 @@ _DICROTIC_64THS_S = const(30)
 _DICROTIC_WEAKER = const(19)
 _DICROTIC_COST = const(14)
 # Beats that keep alternating by this much are a pulse and its dicrotic wave, which noise has let
-# in. Each sign of that adds to a count; past the allowance, the count is the cost of a weak beat.
+# in. Each sign of that adds to a count; past the allowance, a weak beat costs 8 for each.
 _ALTERNATE_BY = const(18)
 _ALTERNATE_WITHIN = const(3)
 _ALTERNATION_RISE = const(32)
 _ALTERNATION_FALL = const(2)
-_ALTERNATION_ALLOWED = const(61)
-_MOST_ALTERNATION = const(181)
+_ALTERNATION_ALLOWED = const(128)
+_MOST_ALTERNATION = const(255)
 # A track pays for passing over an upstroke that is within this of its level.
 _SKIP_WITHIN = const(45)
 _SKIP_DICROTIC_WITHIN = const(19)
@@ -282,7 +282,7 @@ def _try_link(state: ptr32, slot: int, step: int, dicrotic: int) -> int:
     if dicrotic and step + _DICROTIC_WEAKER < 0:
         cost += _DICROTIC_COST
     if step + _ALTERNATE_BY < 0:
-        cost += int(_above(state[_ALTERNATION] - _ALTERNATION_ALLOWED))
+        cost += int(_above(state[_ALTERNATION] - _ALTERNATION_ALLOWED)) * 8
     if cost < state[_LINK_COST]:
         state[_LINK] = slot
         state[_LINK_COST] = cost

@@ -191,7 +191,7 @@ class _Tracker:
         cost = track.cost - _K.BEAT_REWARD + abs(step) * _K.STRENGTH_16THS / 16
         cost += (jitter + _K.UNMATCHED - match * _K.MATCH_16THS / 16) * rhythm
         if step < -_K.ALTERNATE_BY:
-            cost += max(self.alternation - _K.ALTERNATION_ALLOWED, 0)
+            cost += 8 * max(self.alternation - _K.ALTERNATION_ALLOWED, 0)
         return _Link(cost, track, step, jitter, match)
 
     def extend(self, link: _Link, new: _Track, clarity: float) -> _Track:

@@ -97,11 +97,11 @@ def test_wrists_at_rest():
 
 
 @needs_data
-@pytest.mark.parametrize("fs_hz", [250, 335])
-def test_a_dicrotic_wave_halfway_between_beats_does_not_double_the_rate(fs_hz):
-    """Played slower and faster, so that the wave falls at other times."""
+@pytest.mark.parametrize(("fs_hz", "step"), [(250, 1), (335, 1), (25, 12)])
+def test_a_dicrotic_wave_halfway_between_beats_does_not_double_the_rate(fs_hz, step):
+    """Played slower, faster and at a low rate, so that the wave falls at other times."""
     for path in sorted((DATA / "capnobase").glob("*.mat")):
         with h5py.File(path) as case:
-            wave = case["signal/pleth/y"][()].ravel()[: 80 * 300]
+            wave = case["signal/pleth/y"][()].ravel()[: 80 * 300 : step]
         labelled = np.count_nonzero(read_labels(path, "ppg").times_s < 80)
         assert len(detect_beats(wave, fs_hz, "ppg").times_s) < 1.2 * labelled
