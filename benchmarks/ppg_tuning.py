@@ -118,7 +118,11 @@ class Search:
 
 def as_numbers(steps: Floats) -> list[int]:
     numbers = np.rint(CENTRE + STEPS * np.clip(steps, -REACH_STEPS, REACH_STEPS))
-    return np.where(CENTRE < 0, numbers, np.maximum(numbers, 0)).astype(int).tolist()
+    numbers = np.where(CENTRE < 0, numbers, np.maximum(numbers, 0))
+    named = dict(zip(SHIPPED, numbers.astype(int).tolist(), strict=True))
+    # Evidence that cannot reach the bar would give no beats at all.
+    named["_MOST_EVIDENCE"] = max(named["_MOST_EVIDENCE"], named["_BAR"])
+    return list(named.values())
 
 
 def halves() -> list[list[Record]]:
@@ -133,7 +137,7 @@ def show_figures(title: str, table: Floats) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--generations", type=int, default=40)
+    parser.add_argument("--generations", type=int, default=20)
     parser.add_argument("--all", action="store_true")
     options, _ = parser.parse_known_args()
     with tempfile.TemporaryDirectory() as folder:
