@@ -98,7 +98,7 @@ class SerialPort:
             exclusive=True,
             do_not_open=True,
         )
-        if os.name == "nt" and _is_cp210x(self._url):
+        if os.name == "nt" and "://" not in self._url and _is_cp210x(self._url):
             # Its Windows driver may raise RTS before DTR, which resets an ESP32.
             port.dtr = port.rts = False
             port.open()
