@@ -149,7 +149,7 @@ def windows() -> None:
             recorded = wine.dicrotic("record", port, "--seconds", "30", "-o", "captures/é.dcap")
         finally:
             board.terminate()
-    check("Windows: record over TCP", recorded["lost_percent"] == 0)
+    check("Windows: record over TCP", recorded["complete"])
     printed = wine.python("-m", "dicrotic", "analyze", "captures/é.dcap")
     check("Windows: analyze into a pipe", "RMSSD" in printed)
     shutil.copy(WORK / "captures" / "é.dcap", WORK / "captures" / "second.dcap")

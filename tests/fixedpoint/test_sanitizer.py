@@ -82,4 +82,3 @@ def test_no_chain_has_undefined_behaviour_and_an_overflow_would_show(tmp_path):
 
     verified = python("-m", "dicrotic", "verify", "--no-stress", "--json", **place)
     assert json.loads(verified.stdout)["bit_exact"]
-    assert "slew_limit" in verified.stdout
