@@ -4,7 +4,7 @@ from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t
 from libc.stdlib cimport abs
 from libc.string cimport memcpy
 
-from .kernel cimport Kernel
+from .kernel cimport Kernel, dispatched
 
 cimport cython
 
@@ -113,6 +113,21 @@ cdef inline int32_t _log(int32_t value) noexcept nogil:
     return <int32_t> (bits >> 48) - 1023 * 16
 
 
+cdef dispatched _correlate(int16_t* kept, const int16_t* signs, int first, int last) noexcept nogil:
+    cdef int16_t matches[LAGS]
+    cdef int16_t vote
+    cdef const int16_t* older
+    cdef int at, lag
+    memcpy(matches, kept, sizeof(matches))
+    for at in range(first, last, -1):
+        older = &signs[at]
+        vote = signs[at - 1] * 16
+        for lag in range(LAGS):
+            matches[lag] += vote * older[lag] - (<int16_t> (matches[lag] + 128) >> 8)
+    memcpy(kept, matches, sizeof(matches))
+    return 0
+
+
 @cython.final
 cdef class PulseTracker(Kernel):
     cdef int32_t rate, stride, rough_shift, noise_gain, factor, delay
@@ -152,19 +167,9 @@ cdef class PulseTracker(Kernel):
         return &self.tracks[(self.newest - back) & (RING - 1)]
 
     cdef void correlate(self) noexcept nogil:
-        cdef int16_t matches[LAGS]
-        cdef int16_t vote
-        cdef const int16_t* older
-        cdef int at, lag
-        memcpy(matches, self.matches, sizeof(matches))
-        for at in range(self.correlated_at, self.signs_at, -1):
-            older = &self.signs[at]
-            vote = self.signs[at - 1] * 16
-            for lag in range(LAGS):
-                matches[lag] += vote * older[lag] - (<int16_t> (matches[lag] + 128) >> 8)
-        memcpy(self.matches, matches, sizeof(matches))
+        _correlate(self.matches, self.signs, self.correlated_at, self.signs_at)
         if self.signs_at == 0:
-            memcpy(&self.signs[BATCH], self.signs, sizeof(matches))
+            memcpy(&self.signs[BATCH], self.signs, sizeof(self.matches))
             self.signs_at = BATCH
         self.correlated_at = self.signs_at
 
