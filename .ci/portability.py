@@ -25,6 +25,7 @@ PACKAGES = (
     "wine wine64 gcc-mingw-w64-x86-64-win32 qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross"
 )
 PYTHON = "3.11"
+TEST_LIBRARIES = ("pytest", "hypothesis", "cmsisdsp")
 # Wine 8 lacks this library, which extensions written in Rust call for random bytes.
 RANDOM_BYTES_C = """
 #include <windows.h>
@@ -133,7 +134,7 @@ def windows() -> None:
         "WINEPATH": str(home / "Library" / "bin"),
     }
     # pip reads markers for this computer, and so would leave out what only Windows needs.
-    wine.install(home / "Lib" / "site-packages", "colorama", "tzdata", "pytest", "hypothesis")
+    wine.install(home / "Lib" / "site-packages", "colorama", "tzdata", *TEST_LIBRARIES)
     (home / "random.c").write_text(RANDOM_BYTES_C)
     run(wine.compiler, "-shared", "random.c", "-o", "bcryptprimitives.dll", cwd=home)
     run("wine", "winecfg", "-v", "win10", env=wine.variables)
