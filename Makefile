@@ -4,7 +4,7 @@ BIN := $(abspath $(VENV))/bin
 CYTHON_SOURCES := $(shell find fixedpoint host -name '*.pyx' -o -name '*.pxd')
 BUILD_INPUTS := pyproject.toml setup.py $(CYTHON_SOURCES)
 TEST_EXTRAS ?= test
-COMPILING := Installing the libraries and compiling the kernels. The first time takes a minute or so.
+COMPILING := Installing the libraries and compiling the kernels. The first time takes about two minutes.
 
 .PHONY: demo test lint types portability clean
 
